@@ -1,0 +1,3 @@
+from prodplan.cli import main
+
+main()

@@ -1,0 +1,78 @@
+"""Puts the commands together, and turns errors into messages and exit statuses."""
+
+from __future__ import annotations
+
+import importlib.metadata
+import signal
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from prodplan.cli import browse, files, new_plugin, solve
+from prodplan.cli.arguments import RegistryFile
+from prodplan.cli.output import BAD_INPUT, CRASH, INTERRUPTED, complain, say, warn
+from prodplan.discovery import package_to_blame
+from prodplan.errors import CrashError, ProdplanError
+from prodplan.worker.serve import describe
+
+app = typer.Typer(
+    help="Production planning with checked plans. Start with `prodplan example`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"prodplan {importlib.metadata.version('prodplan')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    context: typer.Context,
+    registry: RegistryFile = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    context.obj = registry
+
+
+app.command("list")(browse.list_methods)
+app.command()(browse.show)
+app.command()(solve.solve)
+app.command()(solve.check)
+app.command()(files.example)
+app.command()(files.generate)
+app.command()(files.convert)
+app.command()(files.export)
+app.command()(new_plugin.new_plugin)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    warn(str(message))
+
+
+def main() -> None:
+    # A shell starts a background job with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    warnings.showwarning = _show_warning
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="prodplan")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except ProdplanError as error:
+        complain(str(error))
+        sys.exit(CRASH if isinstance(error, CrashError) else BAD_INPUT)
+    except Exception as error:
+        complain(f"The package {package_to_blame(error)} failed: {describe(error)}")
+        sys.exit(CRASH)

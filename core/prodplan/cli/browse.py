@@ -1,0 +1,162 @@
+"""The commands `list` and `show`."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import typing
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from prodplan.cli import arguments as arg
+from prodplan.cli.output import say, say_facts, say_json, say_table
+from prodplan.cli.summary import figures_in_words
+from prodplan.data.schema import Column, columns_of
+from prodplan.data.values import bounds_in_words
+from prodplan.discovery import installed, problem_class, problem_classes
+from prodplan.errors import InputError
+from prodplan.files import load
+from prodplan.problem import Problem
+from prodplan.registry import Registry, open_registry
+from prodplan.text import listed, quoted, suggestion
+
+_TYPE_WORDS: dict[Any, str] = {
+    float: "number",
+    int: "whole number",
+    str: "text",
+    bool: "true or false",
+    float | str: "number or text",
+}
+
+
+def list_methods(
+    context: typer.Context,
+    problem: Annotated[str | None, typer.Argument(help="Only this problem's methods.")] = None,
+    as_json: arg.AsJson = False,
+    registry: arg.RegistryFile = None,
+) -> None:
+    """List the registered methods, in order of preference."""
+    catalogue = open_registry(registry or context.obj)
+    kinds = [problem_class(problem).kind] if problem else list(problem_classes())
+    rows = [
+        {"problem": kind, "name": offer.method.name, "kind": offer.method.kind}
+        | {"summary": offer.method.summary, "package": offer.package}
+        for kind in kinds
+        for offer in catalogue.offers(kind)
+    ]
+    if as_json:
+        say_json(rows)
+        return
+    for kind in kinds:
+        own = [(r["name"], r["kind"], _with_package(r)) for r in rows if r["problem"] == kind]
+        preferences = catalogue.preferences(kind)
+        own += [
+            (name, "preset", preset.summary or f"{preset.method} with options.")
+            for name, preset in preferences.presets.items()
+            if not {name, preset.method} & set(preferences.disabled)
+        ]
+        say_table(("method", "kind", "summary"), own, kind)
+    if installed().failures:
+        say()
+        say("Not loaded", "bold red")
+    for failure in installed().failures:
+        say(failure)
+
+
+def _with_package(row: dict[str, str]) -> str:
+    return row["summary"] + ("" if row["package"] == "prodplan" else f" [{row['package']}]")
+
+
+def show(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(help="A method, a problem, or a problem file.")],
+    registry: arg.RegistryFile = None,
+) -> None:
+    """Show a method's source and options, a problem's fields, or a file's size."""
+    catalogue = open_registry(registry or context.obj)
+    kinds = problem_classes()
+    owner, _, short = name.rpartition("/")
+    matches = [kind for kind in kinds if short in catalogue.names(kind) and owner in ("", kind)]
+    if name in kinds:
+        _show_problem(kinds[name])
+    elif matches:
+        for at, kind in enumerate(matches):
+            if at:
+                say()
+            _show_method(catalogue, kind, short)
+    elif Path(name).exists():
+        _show_instance(load(name))
+    else:
+        known = dict.fromkeys([*kinds, *(each for kind in kinds for each in catalogue.names(kind))])
+        raise InputError(
+            f"There is no method, problem or file {quoted(name)}. {suggestion(short, known)}"
+        )
+
+
+def _show_method(catalogue: Registry, kind: str, name: str) -> None:
+    offer, preset = catalogue.find(kind, name)
+    method = offer.method
+    aliases = [a for a, to in catalogue.preferences(kind).aliases.items() if to == method.name]
+    facts = {
+        "summary": method.summary,
+        "kind": " ".join(filter(None, (getattr(method.run, "nature", ""), method.kind))),
+        "source": method.source,
+        "package": offer.package,
+        "aliases": listed(aliases),
+        f"{name} sets": ", ".join(f"{key}={json.dumps(value)}" for key, value in preset.items()),
+    }
+    say(method.full_name, "bold")
+    say_facts((label, value) for label, value in facts.items() if value)
+    _say_fields("Options (--set)", method.options)
+
+
+def _show_problem(problem: type[Problem]) -> None:
+    say(problem.kind, "bold")
+    say((inspect.getdoc(problem) or "").partition("\n")[0])
+    _say_fields("Fields", problem)
+    _say_fields("Plan", problem.plan_type)
+    if generator := installed().generators.get(problem.kind):
+        _say_fields("Generator (--set)", generator.options)
+
+
+def _show_instance(problem: Problem) -> None:
+    columns = columns_of(type(problem)).values()
+    sizes = {c.name: len(getattr(problem, c.name) or ()) for c in columns if c.shape == "table"}
+    if problem.period_count:
+        sizes["periods"] = problem.period_count
+    say(problem.name or problem.kind, "bold")
+    facts = {"problem": problem.kind, "size": figures_in_words(sizes)}
+    facts["figures"] = figures_in_words(problem.facts())
+    say_facts((label, value) for label, value in facts.items() if value)
+
+
+def _say_fields(title: str, record_class: type) -> None:
+    if rows := list(_field_rows(record_class, "")):
+        say_table(("field", "takes", "default", "meaning"), rows, title)
+
+
+def _field_rows(record_class: type, indent: str) -> Iterator[tuple[str, str, str, str]]:
+    for column in columns_of(record_class).values():
+        yield indent + column.name, _takes(column), _default(column), column.spec.doc
+        if column.shape == "table":
+            yield from _field_rows(column.type, indent + "  ")
+
+
+def _takes(column: Column) -> str:
+    if typing.get_origin(column.type) is typing.Literal:
+        return listed(typing.get_args(column.type), "or")
+    word = _TYPE_WORDS.get(column.type, "value") if column.shape == "scalar" else column.shape
+    return ", ".join(filter(None, (word, bounds_in_words(column.spec))))
+
+
+def _default(column: Column) -> str:
+    if column.required:
+        return "required"
+    if isinstance(column.default, bool):
+        return json.dumps(column.default)
+    if isinstance(column.default, float):
+        return f"{column.default:g}"
+    return "-" if column.default in (None, "", (), {}) else str(column.default)

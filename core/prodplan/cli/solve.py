@@ -1,0 +1,126 @@
+"""The commands `solve` and `check`."""
+
+from __future__ import annotations
+
+import signal
+from typing import Annotated
+
+import typer
+
+from prodplan import checking, pipeline
+from prodplan.cli import arguments as arg
+from prodplan.cli.output import (
+    BAD_INPUT,
+    CRASH,
+    INTERRUPTED,
+    NO_PLAN,
+    complain,
+    note,
+    say_json,
+    warn,
+)
+from prodplan.cli.progress import live_progress
+from prodplan.cli.summary import say_evaluation, say_result
+from prodplan.errors import InputError, Interrupted
+from prodplan.files import RESULT_FORMATS, load_plan
+from prodplan.files.writing import check_destination
+from prodplan.registry import open_registry
+from prodplan.result import Result, strict_data
+from prodplan.worker.pool import pool
+
+
+def solve(
+    context: typer.Context,
+    file: arg.ProblemFile,
+    method: arg.MethodName = "auto",
+    solver: arg.SolverName = "highs",
+    time_limit: arg.TimeLimit = 60.0,
+    gap: arg.Gap = 1e-4,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes to use. [default: all cores]")
+    ] = None,
+    seed: arg.Seed = 0,
+    options: arg.Options = None,
+    overrides: arg.Overrides = None,
+    start: Annotated[
+        str | None, typer.Option(metavar="RESULT", help="Start from the plan in this file.")
+    ] = None,
+    outputs: Annotated[
+        list[str] | None,
+        typer.Option(
+            "-o", "--output", metavar="OUT", help="Save as .json, .toml, .xlsx, .html or folder/."
+        ),
+    ] = None,
+    as_json: arg.AsJson = False,
+    registry: arg.RegistryFile = None,
+) -> None:
+    """Solve a problem and print the checked plan."""
+    # The worker starts up while the file is read.
+    pool.give_back(pool.borrow())
+    registry = registry or context.obj
+    problem = arg.load_problem(file, overrides)
+    for output in outputs or ():
+        check_destination(output, RESULT_FORMATS, inputs=[file, *filter(None, [registry])])
+    try:
+        with live_progress() as on_progress:
+            result = pipeline.solve(
+                problem,
+                method,
+                solver=solver,
+                time_limit=time_limit,
+                gap=gap,
+                workers=workers,
+                seed=seed,
+                options=arg.method_options(options, open_registry(registry), problem, method),
+                start=load_plan(start, problem) if start else None,
+                on_progress=on_progress,
+                registry=registry,
+            )
+    except Interrupted as interruption:
+        result = interruption.result
+    # A second Ctrl-C must not cost the plan that the first one asked for.
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    saved = [_save(result, output) for output in outputs or ()]
+    signal.signal(signal.SIGINT, handler)
+    for warning in result.warnings:
+        warn(warning)
+    if as_json:
+        say_json(result.to_dict())
+    else:
+        say_result(problem, result)
+    if result.stopped_by == "crash":
+        complain(result.reasons[-1])
+    raise typer.Exit(_exit_status(result) if all(saved) else BAD_INPUT)
+
+
+def _save(result: Result, output: str) -> bool:
+    try:
+        result.save(output)
+    except InputError as error:
+        complain(str(error))
+        return False
+    note(f"Wrote {output}")
+    return True
+
+
+def _exit_status(result: Result) -> int:
+    if result.stopped_by in ("interrupt", "crash"):
+        return INTERRUPTED if result.stopped_by == "interrupt" else CRASH
+    return 0 if result.status in ("optimal", "feasible", "bound-only") else NO_PLAN
+
+
+def check(
+    file: arg.ProblemFile,
+    result: Annotated[str, typer.Argument(metavar="RESULT", help="A saved or edited plan.")],
+    overrides: arg.Overrides = None,
+    as_json: arg.AsJson = False,
+) -> None:
+    """Evaluate a saved or edited plan against the problem's rules."""
+    problem = arg.load_problem(file, overrides)
+    evaluation = checking.check(problem, load_plan(result, problem))
+    if as_json:
+        fields = ("feasible", "objective", "parts", "violations", "tables", "stats")
+        say_json(strict_data({name: getattr(evaluation, name) for name in fields}))
+    else:
+        say_evaluation(problem, evaluation)
+    raise typer.Exit(0 if evaluation.feasible else NO_PLAN)

@@ -1,0 +1,88 @@
+"""A result or an evaluation, for people."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from prodplan.cli.output import say, say_facts, say_table, shown
+from prodplan.data.structure import unstructure
+from prodplan.evaluation import Evaluation, Table
+from prodplan.problem import Problem
+from prodplan.result import Result
+from prodplan.text import heading, number, percent, verdict_in_words
+
+_ROWS_SHOWN = 60
+_MESSAGES_SHOWN = 40
+
+
+def say_result(problem: Problem, result: Result) -> None:
+    good = result.status in ("optimal", "feasible", "bound-only")
+    title = f"{problem.name or problem.kind}: {verdict_in_words(result.status, result.stopped_by)}"
+    say(title, "bold green" if good else "bold red")
+    say_facts(_result_facts(problem, result))
+    # The command tells of a crash on stderr.
+    reasons = result.reasons[:-1] if result.stopped_by == "crash" else result.reasons
+    _say_messages([*result.violations, *reasons])
+    if result.plan is not None:
+        tables = {**result.tables, **unstructure(result.plan)}
+        for name in problem.headline_tables or unstructure(result.plan):
+            _say_rows(problem, name, tables.get(name, ()))
+
+
+def say_evaluation(problem: Problem, evaluation: Evaluation) -> None:
+    count = len(evaluation.violations)
+    if count:
+        say(f"The plan has {count:,} violation{'s' * (count > 1)}.", "bold red")
+    else:
+        say("The plan keeps every rule.", "bold green")
+    say_facts(_objective_facts(problem, evaluation.objective, evaluation.parts))
+    _say_messages(evaluation.violations)
+
+
+def _objective_facts(
+    problem: Problem, objective: float | None, parts: Mapping[str, float]
+) -> Iterator[tuple[str, str]]:
+    if objective is not None:
+        yield problem.objective_name, number(objective)
+    if any(parts.values()):
+        named = (f"{heading(name).lower()} {number(part)}" for name, part in parts.items() if part)
+        yield "of which", ", ".join(named)
+
+
+def _result_facts(problem: Problem, result: Result) -> Iterator[tuple[str, str]]:
+    yield from _objective_facts(problem, result.objective, result.parts)
+    if result.bound is not None:
+        gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
+        yield "bound", number(result.bound) + gap
+    yield "method", f"{result.method} on {result.solver}, {result.seconds:.1f} s"
+    if figures := figures_in_words(result.stats):
+        yield "figures", figures
+
+
+def figures_in_words(stats: Mapping[str, Any]) -> str:
+    numbers = {name: value for name, value in stats.items() if isinstance(value, int | float)}
+    return ", ".join(f"{heading(name).lower()} {shown(value)}" for name, value in numbers.items())
+
+
+def _say_messages(messages: Sequence[str]) -> None:
+    if messages:
+        say()
+    for message in messages[:_MESSAGES_SHOWN]:
+        say(message)
+    if len(messages) > _MESSAGES_SHOWN:
+        say(f"... and {len(messages) - _MESSAGES_SHOWN:,} more. --json prints them all.", "dim")
+
+
+def _say_rows(problem: Problem, name: str, rows: Table) -> None:
+    if not rows:
+        return
+    columns, labels = list(rows[0]), problem.period_labels
+
+    def value(row: Mapping[str, Any], column: str) -> Any:
+        return labels[row[column] - 1] if column == "period" and labels else row.get(column)
+
+    body = ([value(row, column) for column in columns] for row in rows[:_ROWS_SHOWN])
+    say_table([heading(column).lower() for column in columns], body, heading(name))
+    if len(rows) > _ROWS_SHOWN:
+        say(f"... and {len(rows) - _ROWS_SHOWN:,} more rows. -o plan.xlsx saves them all.", "dim")

@@ -1,0 +1,1 @@
+"""Typed records: how a class declares its fields, and how plain data becomes one."""

@@ -1,0 +1,50 @@
+"""The annotations with which a problem, plan or options class describes its fields."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Sequence
+from typing import Annotated, TypeAlias, cast
+
+import attrs
+
+
+@attrs.frozen
+class Field:
+    """What a field means and which values it takes, as in `Annotated[float, Field(min=0)]`.
+
+    The bounds hold for each number in a series, list or mapping. `refers_to` names the table in
+    which the value, each item of a list or each key of a mapping must be a record. `blank` is what
+    an empty cell of a series means; without it an empty cell is an error. On a table, `unique`
+    names the fields that no two rows may share; a table of named records needs none.
+    """
+
+    doc: str = ""
+    min: float | None = attrs.field(default=None, kw_only=True)
+    max: float | None = attrs.field(default=None, kw_only=True)
+    above: float | None = attrs.field(default=None, kw_only=True)
+    below: float | None = attrs.field(default=None, kw_only=True)
+    refers_to: str | None = attrs.field(default=None, kw_only=True)
+    blank: float | None = attrs.field(default=None, kw_only=True)
+    unique: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+
+
+class Marker(enum.Enum):
+    SERIES = enum.auto()
+    PERIODS = enum.auto()
+    PERIOD = enum.auto()
+
+
+Series: TypeAlias = Annotated[Sequence[float], Marker.SERIES]
+"""One number for all periods, or one a period. In a problem it is always a full tuple."""
+
+Periods: TypeAlias = Annotated[int | Sequence[str], Marker.PERIODS]
+"""A problem's `periods`: a count, or a list of labels."""
+
+Period: TypeAlias = Annotated[int, Marker.PERIOD]
+"""A period in a plan, numbered from 1. People see and may type its label."""
+
+
+def every_period(value: float) -> Series:
+    """One number as a series, in a form that type checkers accept."""
+    return cast("Series", value)

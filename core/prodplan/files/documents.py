@@ -1,0 +1,126 @@
+"""JSON and TOML, and the text of any file."""
+
+from __future__ import annotations
+
+import codecs
+import json
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from prodplan.errors import Fault, InputError
+from prodplan.limits import MAX_FILE_BYTES, MAX_NESTING
+from prodplan.result import FORMAT_VERSION
+from prodplan.text import quoted
+
+_MARKS = {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+
+
+def file_error(path: object, message: str) -> InputError:
+    return InputError(Fault(message, source=str(path)))
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = b"" if path.stat().st_size > MAX_FILE_BYTES else file.read(MAX_FILE_BYTES + 1)
+            size = max(path.stat().st_size, len(content))
+    except FileNotFoundError:
+        raise file_error(path, "there is no such file. Check the path.") from None
+    except (OSError, ValueError) as error:
+        raise file_error(path, f"it cannot be read: {getattr(error, 'strerror', error)}.") from None
+    if size > MAX_FILE_BYTES:
+        raise file_error(path, f"it is over {MAX_FILE_BYTES // 10**6} MB, which is the limit.")
+    return content
+
+
+def read_text(path: Path) -> str:
+    content = read_bytes(path)
+    try:
+        return content.decode(_MARKS.get(content[:2], "utf-8-sig"))
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise file_error(f"{path}, line {line}", "this is not UTF-8. Save it as UTF-8.") from None
+
+
+def read_document(path: Path, suffix: str, text: str | None = None) -> dict[str, Any]:
+    """The fields of a JSON or TOML file."""
+    text = read_text(path) if text is None else text
+    language = "JSON" if suffix == ".json" else "TOML"
+    too_deep = f"it is nested more than {MAX_NESTING} levels deep, which is the limit."
+    try:
+        data = (
+            json.loads(text, object_pairs_hook=_once_each)
+            if language == "JSON"
+            else tomllib.loads(text)
+        )
+    except RecursionError:
+        raise file_error(path, too_deep) from None
+    except ValueError as error:
+        raise file_error(path, f"this is not valid {language}: {error}.") from None
+    if not isinstance(data, dict):
+        raise file_error(path, "it must hold one object with named fields, in curly brackets.")
+    if _deeper_than(data, MAX_NESTING):
+        raise file_error(path, too_deep)
+    return data
+
+
+def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            owner = f" in the record {quoted(found['name'])}" if "name" in found else ""
+            raise ValueError(f"{quoted(key)} is given twice{owner}. Remove one")
+        found[key] = value
+    return found
+
+
+def _deeper_than(value: Any, levels: int) -> bool:
+    inside = value.values() if isinstance(value, dict) else value
+    return levels == 0 or any(
+        _deeper_than(each, levels - 1) for each in inside if isinstance(each, dict | list)
+    )
+
+
+def take_format_version(data: dict[str, Any], path: Path) -> None:
+    """Removes `format_version` from a file's fields, and refuses one that is not known."""
+    version = data.pop("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION or isinstance(version, bool):
+        raise file_error(
+            f"{path}, format_version",
+            f"this prodplan reads version {FORMAT_VERSION}, not {quoted(version)}. "
+            "Upgrade prodplan, or correct the number.",
+        )
+
+
+def document_text(data: Any, suffix: str) -> str:
+    """Plain data as JSON with one record a line, or as TOML."""
+    if suffix == ".json":
+        return _json(data, "") + "\n"
+    import tomli_w
+
+    return tomli_w.dumps(_without_nulls(data))
+
+
+def _json(value: Any, indent: str) -> str:
+    inner = indent + "  "
+    if isinstance(value, Mapping) and value:
+        lines = [f"{inner}{_one_line(key)}: {_json(each, inner)}" for key, each in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], Mapping):
+        return "[\n" + ",\n".join(inner + _one_line(each) for each in value) + f"\n{indent}]"
+    return _one_line(value)
+
+
+def _one_line(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def _without_nulls(value: Any) -> Any:
+    """TOML has no null: an absent key stands for it."""
+    if isinstance(value, Mapping):
+        return {key: _without_nulls(each) for key, each in value.items() if each is not None}
+    if isinstance(value, list):
+        return [float("nan") if each is None else _without_nulls(each) for each in value]
+    return value

@@ -1,0 +1,154 @@
+"""A method that is one model: built, solved once, and read."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
+
+import attrs
+
+from prodplan.method import Method, NoOptions, call_with_some
+from prodplan.problem import Problem
+from prodplan.text import number
+from prodplan.toolkit import TOLERANCE
+
+if TYPE_CHECKING:
+    from prodplan.context import Context
+    from prodplan.solver import Outcome
+    from prodplan.solver.model import Model
+
+Nature: TypeAlias = Literal["exact", "relaxation", "approximation"]
+
+_ROWS_NAMED = 20
+
+
+class Formulation(Method):
+    """A method as a function `build(problem, model, options)` that fills a `mip.Model`.
+
+    `build` returns the function that reads the plan from the solved model. Either may take the
+    context as a last argument; a reader that solves or asks for duals must. A `relaxation` gives
+    a bound and no plan. An `approximation` gives a plan, but neither a bound nor a proof.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        problem: type[Problem],
+        build: Callable[..., Any],
+        *,
+        nature: Nature = "exact",
+        summary: str = "",
+        source: str = "",
+        options: type = NoOptions,
+        declines: Callable[..., str | None] | None = None,
+    ) -> None:
+        super().__init__(
+            name,
+            problem,
+            SolveOnce(build, nature),
+            kind="formulation",
+            summary=summary,
+            source=source,
+            options=options,
+            declines=declines,
+        )
+
+
+@attrs.frozen
+class SolveOnce:
+    """The `run` of a formulation."""
+
+    build: Callable[..., Any]
+    nature: Nature = attrs.field(validator=attrs.validators.in_(get_args(Nature)))
+
+    def fill(self, problem: Problem, context: Context, options: Any) -> tuple[Model, Any]:
+        """A fresh model with the formulation in it, and its reader."""
+        model = context.model(problem.sense)
+        return model, call_with_some(self.build, problem, model, options, context)
+
+    def __call__(self, problem: Problem, context: Context, options: Any) -> Any:
+        model, read = self.fill(problem, context, options)
+        gives_plan, gives_proof = self.nature != "relaxation", self.nature != "approximation"
+        if gives_plan and not callable(read):
+            raise TypeError("`build` must return the function that reads the plan")
+        if not gives_plan:
+            context._note("proof", "bound-only")
+        context.add_stats(variables=model.num_cols, constraints=model.num_rows)
+        # A reader that takes the context may solve, which cannot be done inside a search.
+        streams = gives_plan and not inspect.signature(read).parameters
+        outcome = context.optimize(
+            model,
+            on_solution=(lambda value: context.report(read(), value)) if streams else None,
+            on_bound=context.report_bound if gives_proof else None,
+        )
+        if gives_proof:
+            context.report_bound(outcome.bound)
+        if outcome.status in ("infeasible", "unbounded"):
+            self._report_no_solution(problem, context, model, outcome)
+        elif not gives_plan:
+            context._note("model_objective", outcome.objective)
+        elif outcome.solved:
+            return self._read_plan(context, model, read, outcome)
+        return None
+
+    def _read_plan(self, context: Context, model: Model, read: Any, outcome: Outcome) -> Any:
+        assert outcome.objective is not None
+        plan = call_with_some(read, context)
+        if plan is None:
+            return None
+        evaluation = context.report(plan, outcome.objective)
+        if not evaluation.feasible and model.num_int:
+            # A binary at 1e-7 times a big number lets a real quantity through.
+            with model.integers_fixed() as solved:
+                plan = call_with_some(read, context) if solved else plan
+            evaluation = context.report(plan, outcome.objective)
+        if not evaluation.feasible:
+            context._note("model_objective", outcome.objective)
+        elif self.nature == "exact" and outcome.status == "optimal":
+            assert evaluation.objective is not None and outcome.bound is not None
+            noise = evaluation.objective - outcome.objective
+            if abs(noise) <= TOLERANCE * max(1.0, abs(outcome.objective)):
+                context.report_bound(outcome.bound + noise)
+            elif (noise > 0) == (model.sense == "MIN"):
+                context.add_stats(model_error=noise)
+        return plan
+
+    def _report_no_solution(
+        self, problem: Problem, context: Context, model: Model, outcome: Outcome
+    ) -> None:
+        if outcome.status == "infeasible" and self.nature != "approximation":
+            context.report_infeasible()
+            if type(problem).remedies is Problem.remedies:
+                context._note("reasons", _rows_at_fault(context, model))
+        elif outcome.status == "unbounded" and self.nature == "exact":
+            context.report_unbounded()
+        else:
+            context.report_no_plan(
+                f"This {self.nature} is {outcome.status}, which proves nothing about the problem "
+                "itself. Try an exact method."
+            )
+
+
+def _rows_at_fault(context: Context, model: Model) -> list[str]:
+    """Reasons in the model's terms, for a problem that offers none in its own."""
+    rows = dict(enumerate(model.constrs))
+    moves = list((context.stretch(model, rows) or {}).items())
+    reasons = [
+        f"No plan exists unless the limit of {_row_name(rows[index], index)} "
+        f"{'rises' if move > 0 else 'falls'} by {number(abs(move))}."
+        for index, move in moves[:_ROWS_NAMED]
+    ]
+    if len(moves) > _ROWS_NAMED:
+        reasons.append(f"{len(moves) - _ROWS_NAMED:,} more constraints must give way as well.")
+    return reasons
+
+
+def _row_name(row: Any, index: int) -> str:
+    from mip import InterfacingError
+
+    try:
+        name: str = row.name
+    except InterfacingError:
+        name = ""
+    return name or f"constraint {index + 1}"

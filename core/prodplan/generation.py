@@ -1,0 +1,35 @@
+"""Instances after a source paper's design."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+import attrs
+
+from prodplan.data.fields import Field
+from prodplan.data.structure import structure
+from prodplan.discovery import installed, problem_class
+from prodplan.errors import InputError
+from prodplan.hooks import Generator
+from prodplan.problem import Problem
+
+
+@attrs.frozen
+class _Draw:
+    seed: Annotated[int, Field(min=0)]
+
+
+def generator_for(kind: str) -> Generator:
+    generator = installed().generators.get(problem_class(kind).kind)
+    if generator is None:
+        raise InputError(f"{kind} has no generator. Start from `prodplan example` instead.")
+    return generator
+
+
+def generate(problem: str, /, *, seed: int = 0, **options: Any) -> Problem:
+    """A random instance of a kind of problem. The same seed and options give the same one."""
+    generator = generator_for(problem)
+    source = f"Generator of {problem}"
+    return generator.generate(
+        structure(generator.options, options, source), structure(_Draw, {"seed": seed}, source).seed
+    )

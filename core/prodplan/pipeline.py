@@ -1,0 +1,151 @@
+"""From a problem to a checked result: pick the method, run it in a worker, hold the deadline."""
+
+from __future__ import annotations
+
+import math
+import queue
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from os import PathLike
+from typing import Annotated, Any
+
+import attrs
+
+from prodplan.data.fields import Field
+from prodplan.data.structure import structure
+from prodplan.errors import CrashError, InputError, Interrupted
+from prodplan.job import Job
+from prodplan.ledger import Entry, Ledger
+from prodplan.method import Method
+from prodplan.problem import Plan, Problem
+from prodplan.registry import open_registry
+from prodplan.result import Progress, Result
+from prodplan.running import run_job
+from prodplan.solver import solver_named
+from prodplan.text import quoted
+from prodplan.worker.pool import core_count, pool
+
+# After the deadline, the time that a method has to read and check its last plan.
+_GRACE_SECONDS = 1.0
+_POLL_SECONDS = 0.1
+
+
+@attrs.frozen
+class _Settings:
+    time_limit: Annotated[float, Field(above=0)]
+    gap: Annotated[float, Field(min=0, max=1)]
+    workers: Annotated[int, Field(min=1, max=1024)]
+    seed: Annotated[int, Field(min=0, max=2**31 - 1)]
+
+
+def solve(
+    problem: Problem,
+    method: str | Method | None = None,
+    *,
+    solver: str = "highs",
+    time_limit: float = 60.0,
+    gap: float = 1e-4,
+    workers: int | None = None,
+    seed: int = 0,
+    options: Any = None,
+    start: Result | Plan | Mapping[str, Any] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    isolate: bool = True,
+    registry: str | PathLike[str] | None = None,
+) -> Result:
+    """Solves a problem and returns the best plan that passed its evaluator.
+
+    With no method, or "auto", the first in the registry's order that takes the problem is used.
+    `time_limit` is in seconds and covers all the work. `workers` defaults to every core.
+    `options` are the method's, as a mapping. `on_progress` hears of each better plan or bound.
+    `isolate=False` runs in this process, where a debugger works and exceptions pass through, but
+    where nothing can end a solver that overruns.
+
+    Raises InputError, DeclinedError, or on Ctrl-C Interrupted, which carries the result.
+    """
+    started = time.monotonic()
+    if not isinstance(problem, Problem):
+        raise InputError(f"{quoted(problem)} is not a problem. Read a file with prodplan.load.")
+    given = {
+        "time_limit": 1e9 if time_limit == math.inf else time_limit,
+        "gap": gap,
+        "workers": core_count() if workers is None else workers,
+        "seed": seed,
+    }
+    catalogue = open_registry(registry)
+    job = Job(
+        **attrs.asdict(structure(_Settings, given, "")),
+        solver=solver_named(solver),
+        problem=problem,
+        choice=catalogue.choose(problem, method or "auto", options),
+        registry=catalogue,
+        start=_starting_plan(problem, start),
+        isolated=isolate,
+        started=started,
+    )
+    ledger = job.new_ledger()
+
+    def take(entry: Entry) -> None:
+        steps = len(ledger.history)
+        ledger.apply(entry)
+        if on_progress and len(ledger.history) > steps:
+            on_progress(ledger.history[-1])
+
+    try:
+        _run_in_worker(job, ledger, take) if isolate else run_job(take, job)
+    except KeyboardInterrupt:
+        ledger.note_stop("interrupt")
+        raise Interrupted(job.result(ledger)) from None
+    return job.result(ledger)
+
+
+def _starting_plan(problem: Problem, start: Any) -> Any:
+    if isinstance(start, Result):
+        if start.plan is None:
+            raise InputError(f"The start has no plan: its status is {start.status}. Leave it out.")
+        start = start.plan
+    if not (start is None or isinstance(start, problem.plan_type | Mapping)):
+        raise InputError(f"The start is not a plan for {problem.kind}. Give a result or its plan.")
+    return start
+
+
+def _run_in_worker(job: Job, ledger: Ledger, take: Callable[[Entry], None]) -> None:
+    # The listening thread only queues, so that `on_progress` runs in the caller's own thread.
+    inbox: queue.SimpleQueue[Entry | Future[None]] = queue.SimpleQueue()
+    worker = pool.borrow()
+    try:
+        try:
+            future = worker.submit(run_job, job, listener=inbox.put)
+        except Exception as error:
+            raise InputError(
+                f"{job.choice.method.name} cannot be sent to a worker process ({error}). "
+                "Let it make that object itself, or pass isolate=False."
+            ) from None
+        future.add_done_callback(inbox.put)
+        while time.monotonic() < job.deadline + _GRACE_SECONDS:
+            try:
+                news = inbox.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if isinstance(news, Future):
+                return _note_ending(job, ledger, news)
+            take(news)
+        ledger.note_stop("time-limit")
+    finally:
+        pool.give_back(worker, spoilt=ledger.stopped_by == "crash")
+        # Reports that were on their way when the worker was stopped still count.
+        while not inbox.empty():
+            if not isinstance(news := inbox.get(), Future):
+                ledger.apply(news)
+    return None
+
+
+def _note_ending(job: Job, ledger: Ledger, future: Future[None]) -> None:
+    try:
+        future.result()
+    except CrashError as error:
+        ledger.note_stop("crash")
+        ledger.note_reasons([f"{job.choice.blame} failed: {error}"])
+        if notes := getattr(error, "__notes__", None):
+            ledger.note_stats({"traceback": notes[0]})

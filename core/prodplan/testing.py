@@ -1,0 +1,105 @@
+"""Holds a method to prodplan's contract, for a plugin's own tests."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from prodplan.checking import check
+from prodplan.errors import DeclinedError
+from prodplan.generation import generate
+from prodplan.method import Method
+from prodplan.pipeline import solve
+from prodplan.problem import Problem
+from prodplan.result import Result
+
+__all__ = ["check_method", "generated"]
+
+
+def generated(problem: str, count: int = 5, **options: Any) -> list[Problem]:
+    """Instances from a problem's generator, with the seeds 0, 1, 2 and so on."""
+    return [generate(problem, seed=seed, **options) for seed in range(count)]
+
+
+def check_method(
+    method: str | Method,
+    problems: Iterable[Problem],
+    *,
+    reference: str | Method | None = None,
+    solvers: Iterable[str] = ("highs", "cbc"),
+    options: Any = None,
+    time_limit: float = 20.0,
+    tolerance: float = 1e-5,
+) -> list[Result]:
+    """Solves each problem on each solver, and raises AssertionError where the contract breaks.
+
+    The method must not crash or overrun. Its plans must keep the rules, and its bounds and proofs
+    must agree with every plan found, by it or by the `reference` method, to within `tolerance`.
+    It may decline some problems, but not all. Returns the results.
+    """
+    results: list[Result] = []
+    solvers = tuple(solvers)
+    for number, problem in enumerate(problems, 1):
+        try:
+            found = [
+                solve(problem, method, solver=each, gap=0, time_limit=time_limit, options=options)
+                for each in solvers
+            ]
+        except DeclinedError:
+            continue
+        results += found
+        if reference is not None:
+            found.append(solve(problem, reference, gap=0, time_limit=time_limit))
+        for result in found:
+            breaches = [
+                *_own_breaches(problem, result, time_limit, tolerance),
+                *(b for other in found for b in _contradictions(problem, result, other, tolerance)),
+            ]
+            if breaches:
+                where = f"{result.method} on {result.solver}, problem {number}"
+                raise AssertionError(f"{where}: {' '.join(breaches)}")
+    if not results:
+        raise AssertionError("The method declined every problem, so nothing was checked.")
+    return results
+
+
+def _differ(one: float, other: float, tolerance: float) -> bool:
+    return abs(one - other) > tolerance * max(1.0, abs(one))
+
+
+def _own_breaches(
+    problem: Problem, result: Result, time_limit: float, tolerance: float
+) -> Iterable[str]:
+    if result.stopped_by == "crash":
+        yield " ".join([*result.reasons, result.stats.get("traceback", "")])
+    elif result.status == "rejected":
+        yield f"Its plan breaks the rules. {' '.join(result.violations[:5])}"
+    elif result.status == "no-plan" and result.stopped_by == "time-limit":
+        yield "It found nothing in the time allowed. Use smaller problems."
+    if result.seconds > time_limit + 2:
+        yield f"It took {result.seconds:.1f} s of {time_limit:g} s."
+    yield from (warning for warning in result.warnings if warning.startswith("The method"))
+    if result.plan is not None and result.objective is not None:
+        again = check(problem, json.loads(json.dumps(result.to_dict()))["plan"])
+        if again.violations or _differ(result.objective, again.objective or 0.0, tolerance):
+            yield "Its plan changes when it is saved and read again."
+        if abs(result.stats.get("model_error", 0)) > tolerance * max(1, abs(result.objective)):
+            yield (
+                f"It is declared exact, but its model gives {result.model_objective} where the "
+                f"evaluator gives {result.objective}."
+            )
+
+
+def _contradictions(
+    problem: Problem, result: Result, other: Result, tolerance: float
+) -> Iterable[str]:
+    if other.objective is None:
+        return
+    witness = f"{other.method} on {other.solver} has a checked plan at {other.objective}."
+    if result.status == "infeasible":
+        yield f"It calls the problem infeasible, but {witness}"
+    elif result.bound is not None:
+        beyond = (result.bound > other.objective) == (problem.sense == "min")
+        if beyond and _differ(other.objective, result.bound, tolerance):
+            yield f"Its bound is {result.bound}, but {witness}"

@@ -1,0 +1,61 @@
+"""Small tools for plugin authors.
+
+`mip` and `np` stand for python-mip and NumPy, imported on first use, so that listing a plugin
+costs next to nothing. Use them with `from __future__ import annotations`.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from prodplan.limits import MAX_VARIABLES
+from prodplan.text import listed, number, suggestion
+
+__all__ = ["denoise", "exceeds", "listed", "mip", "np", "number", "suggestion", "too_large"]
+
+TOLERANCE = 1e-6
+
+
+class _LazyModule:
+    def __init__(self, name: str) -> None:
+        self._module_name = name
+
+    def __getattr__(self, attribute: str) -> Any:
+        if attribute.startswith("_"):
+            raise AttributeError(attribute)
+        value = getattr(importlib.import_module(self._module_name), attribute)
+        setattr(self, attribute, value)
+        return value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _LazyModule, (self._module_name,)
+
+
+if TYPE_CHECKING:
+    import mip
+    import numpy as np
+else:
+    mip = _LazyModule("mip")
+    np = _LazyModule("numpy")
+
+
+def exceeds(value: float, limit: float) -> bool:
+    """Whether a value is over its limit by more than 1e-6 of the limit, and at least 1e-6."""
+    return value - limit > TOLERANCE * max(1.0, abs(limit))
+
+
+def denoise(value: float) -> float:
+    """A solver's value without its noise: 24.999999999998 is 25, and -1e-13 is 0."""
+    whole = round(value)
+    return float(whole) if abs(value - whole) <= 1e-9 else float(f"{value:.12g}")
+
+
+def too_large(variables: float, way_out: str) -> str | None:
+    """A reason to decline, where a model would have more variables than the stated limit."""
+    if variables <= MAX_VARIABLES:
+        return None
+    return (
+        f"Its model would have about {variables:,.0f} variables, and the limit is "
+        f"{MAX_VARIABLES:,}. {way_out}"
+    )

@@ -1,0 +1,6 @@
+"""Lot sizing with setup carry-over, on one machine or several."""
+
+from prodplan_lotsizing.plan import Lot, LotPlan
+from prodplan_lotsizing.problem import Item, LotSizing, Machine
+
+__all__ = ["Item", "Lot", "LotPlan", "LotSizing", "Machine"]

@@ -1,0 +1,40 @@
+"""Our formulation: production runs as facilities. The model is in `model/runs.py`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import prodplan
+from prodplan.toolkit import mip, too_large
+from prodplan_lotsizing.model.runs import RunsModel, runs_size
+from prodplan_lotsizing.model.shop import Shop
+from prodplan_lotsizing.plan import LotPlan
+from prodplan_lotsizing.problem import LotSizing
+
+
+def build(
+    problem: LotSizing, model: mip.Model, _: object, context: prodplan.Context
+) -> Callable[[], LotPlan]:
+    shop = Shop.of(problem)
+    runs = RunsModel(shop, model)
+    if context.start:
+        model.start = list(runs.start_at(shop.schedule(context.start)).items())
+    return lambda: shop.plan(runs.schedule())
+
+
+def declines(problem: LotSizing) -> str | None:
+    return too_large(runs_size(Shop.of(problem)), "Use fix-and-optimize.")
+
+
+@prodplan.hookimpl
+def prodplan_methods() -> list[prodplan.Method]:
+    return [
+        prodplan.Formulation(
+            "runs",
+            LotSizing,
+            build,
+            summary="Production runs as facilities: the tightest model. Takes every field.",
+            source="prodplan, after the facility-location model of Krarup and Bilde (1977)",
+            declines=declines,
+        )
+    ]

@@ -1,0 +1,1 @@
+"""The parts that the lot-sizing methods build their models from."""
