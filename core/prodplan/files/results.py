@@ -17,7 +17,7 @@ from prodplan.files.writing import check_destination, format_of, written_whole
 from prodplan.problem import Problem
 from prodplan.result import Progress, Result, Status, StoppedBy
 
-RESULT_FORMATS = (".json", ".toml")
+RESULT_FORMATS = (".json", ".toml", ".html")
 
 
 @attrs.frozen
@@ -100,5 +100,11 @@ def load_plan(path: str | PathLike[str], problem: Problem) -> Mapping[str, Any]:
 
 def save_result(result: Result, path: str | PathLike[str]) -> None:
     check_destination(path, RESULT_FORMATS)
+    if format_of(path) == ".html":
+        from prodplan.report import report_html
+
+        text = report_html(result)
+    else:
+        text = document_text(result.to_dict(), format_of(path))
     with written_whole(path) as draft:
-        draft.write_text(document_text(result.to_dict(), format_of(path)), encoding="utf-8")
+        draft.write_text(text, encoding="utf-8")
