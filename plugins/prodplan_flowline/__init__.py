@@ -1,0 +1,6 @@
+"""The production rate of a serial line with random processing times, and where its buffers go."""
+
+from prodplan_flowline.plan import Buffer, BufferPlan
+from prodplan_flowline.problem import FlowLine, Station
+
+__all__ = ["Buffer", "BufferPlan", "FlowLine", "Station"]

@@ -1,0 +1,98 @@
+"""The pictures of a flow line."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from prodplan import Chart, Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from prodplan_flowline.problem import FlowLine
+
+Row = Mapping[str, Any]
+
+_STATE_COLOURS = {"working": "C0", "down": "C3", "blocked": "C1", "starved": "0.8"}
+_MOST_ROWS = 40
+_LONGEST_LABEL = 32
+_LEAST_SHARE_LABELLED = 0.045
+
+
+def charts(problem: FlowLine, result: Result) -> Iterator[Chart]:
+    stations = result.tables["stations"]
+    bottleneck = min(stations, key=lambda row: row["own_rate"])
+    # Neighbours explain each other's waiting, so a long line shows one unbroken stretch.
+    first = max(0, min(stations.index(bottleneck) - _MOST_ROWS // 2, len(stations) - _MOST_ROWS))
+    shown = stations[first : first + _MOST_ROWS]
+    cut = f" Shown are the {len(shown)} of {len(stations):,} stations around the slowest."
+    cut *= len(shown) < len(stations)
+    yield Chart(
+        "Station states",
+        functools.partial(_draw_states, shown),
+        caption=(
+            "A blocked station waits for a space behind it, and a starved one for a part. "
+            f"The slowest station is {bottleneck['station']}.{cut}"
+        ),
+        height=_height(shown),
+    )
+    if buffers := [row for row in shown if row["buffer"] is not None]:
+        fixed = {station.name for station in problem.stations if station.buffer is not None}
+        yield Chart(
+            "Buffer sizes",
+            functools.partial(_draw_buffers, buffers, fixed),
+            caption=f"The spaces behind each station.{cut}",
+            height=_height(buffers),
+        )
+
+
+def _height(rows: Sequence[Row]) -> float:
+    return 1.1 + len(rows) * (0.32 if len(rows) <= 12 else 0.22)
+
+
+def _draw_states(rows: Sequence[Row], figure: Figure) -> None:
+    axes = _station_axes(figure, rows)
+    ends, handles = [0.0] * len(rows), {}
+    for state, colour in _STATE_COLOURS.items():
+        shares = [row[state] for row in rows]
+        if any(shares):
+            bars = handles[state] = axes.barh(range(len(rows)), shares, left=ends, color=colour)
+            labels = [f"{share:.0%}" * (share >= _LEAST_SHARE_LABELLED) for share in shares]
+            ink = "white" if state in ("working", "down") else "black"
+            axes.bar_label(bars, labels, label_type="center", color=ink, fontsize="small")
+            ends = [end + share for end, share in zip(ends, shares, strict=True)]
+    axes.set(xlim=(0, 1), xlabel="Share of time")
+    axes.xaxis.set_major_formatter("{x:.0%}")
+    _legend(figure, handles)
+
+
+def _draw_buffers(rows: Sequence[Row], fixed: set[str], figure: Figure) -> None:
+    axes = _station_axes(figure, rows)
+    handles = {}
+    for label, colour, is_fixed in (("chosen", "C0", False), ("fixed", "0.6", True)):
+        places = [at for at, row in enumerate(rows) if (row["station"] in fixed) == is_fixed]
+        if places:
+            sizes = [rows[at]["buffer"] for at in places]
+            bars = handles[label] = axes.barh(places, sizes, color=colour)
+            axes.bar_label(bars, [f"{size:,}" for size in sizes], padding=3, fontsize="small")
+    axes.set(xlim=(0, 1.08 * max(1, *(row["buffer"] for row in rows))), xlabel="Spaces")
+    axes.locator_params(axis="x", integer=True)
+    _legend(figure, handles)
+
+
+def _station_axes(figure: Figure, rows: Sequence[Row]) -> Axes:
+    """A row a station, with the first at the top."""
+    axes = figure.add_subplot()
+    names = [" ".join(row["station"].split()) for row in rows]
+    labels = [n if len(n) <= _LONGEST_LABEL else f"{n[: _LONGEST_LABEL - 1]}…" for n in names]
+    axes.set_yticks(range(len(rows)), labels)
+    axes.set_ylim(len(rows) - 0.4, -0.6)
+    axes.grid(visible=False, axis="y")
+    return axes
+
+
+def _legend(figure: Figure, handles: Mapping[str, Any]) -> None:
+    figure.legend(handles.values(), handles, loc="outside upper right", ncols=len(handles))

@@ -1,0 +1,93 @@
+"""The rules of a flow line and the true rate of a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from prodplan import Evaluation
+from prodplan.toolkit import listed
+from prodplan_flowline.model.chain import is_small, solve_chain
+from prodplan_flowline.model.line import Line, Performance, Sizes
+from prodplan_flowline.model.sampling import Purpose
+from prodplan_flowline.model.simulation import simulate
+from prodplan_flowline.plan import MOST_SPACES, BufferPlan
+
+if TYPE_CHECKING:
+    from prodplan_flowline.problem import FlowLine
+
+
+def evaluate(problem: FlowLine, plan: BufferPlan) -> Evaluation:
+    given = dict(plan.buffers)
+    names = [station.name for station in problem.stations[:-1]]
+    if missing := [name for name in names if name not in given]:
+        return Evaluation(None, violations=[f"The plan has no buffer after {listed(missing)}."])
+    sizes = tuple(given[name] for name in names)
+    if sum(sizes) > MOST_SPACES:
+        excess = f"The plan has {sum(sizes):,} spaces, and a line may have {MOST_SPACES:,}."
+        return Evaluation(None, violations=[excess])
+    line = Line.of(problem)
+    found = measure(line, sizes)
+    violations = list(_size_breaches(problem, given))
+    if problem.total_buffer not in (None, sum(sizes)):
+        violations.append(
+            f"The buffers add up to {sum(sizes):,}, and total_buffer is {problem.total_buffer:,}."
+        )
+    if (target := problem.target_rate) is not None and not found.reaches(target):
+        violations.append(
+            f"The rate is {figure(found.rate)}, which is {figure(target - found.rate, 3)} short "
+            f"of the target of {figure(target)}."
+        )
+    return Evaluation(
+        found.rate if target is None else float(sum(sizes)),
+        violations=violations,
+        tables={"stations": list(_station_rows(line, sizes, found))},
+        stats={
+            "rate": found.rate,
+            "rate_half_width": found.half_width,
+            "total_buffer": sum(sizes),
+            "parts_simulated": found.parts_simulated,
+            **problem.facts(),
+        },
+    )
+
+
+def measure(line: Line, sizes: Sizes) -> Performance:
+    """Exactly where that is quick, and otherwise on a sample that no method uses."""
+    if is_small(line, sizes):
+        return solve_chain(line, sizes)
+    return simulate(line, sizes, Purpose.CHECK)
+
+
+def figure(rate: float, digits: int = 6) -> str:
+    """A rate in a sentence. Rates can be small, so it is digits that count and not decimals."""
+    return f"{float(f'{rate:.{digits}g}'):,.12g}"
+
+
+def _size_breaches(problem: FlowLine, given: Mapping[str, int]) -> Iterator[str]:
+    *stations, last = problem.stations
+    for station in stations:
+        size = given[station.name]
+        has = f"The buffer after {station.name} has size {size:,}"
+        if station.buffer not in (None, size):
+            yield f"{has}, and it is fixed at {station.buffer:,}."
+        elif station.max_buffer is not None and size > station.max_buffer:
+            yield f"{has}, and its max_buffer is {station.max_buffer:,}."
+    if given.get(last.name):
+        yield f"{last.name} is the last station, so it has no buffer."
+
+
+def _station_rows(line: Line, sizes: Sizes, found: Performance) -> Iterator[dict[str, Any]]:
+    for k, stage in enumerate(line.stages):
+        shares = {
+            "working": found.rate * stage.mean,
+            "blocked": found.blocked[k],
+            "starved": found.starved[k],
+            "down": found.rate * stage.repair_time,
+        }
+        yield {
+            "station": stage.name,
+            "own_rate": float(f"{stage.own_rate:.12g}"),
+            "buffer": sizes[k] if k < len(sizes) else None,
+            **{state: round(share, 10) for state, share in shares.items()},
+        }

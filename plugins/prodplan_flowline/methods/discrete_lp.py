@@ -1,0 +1,147 @@
+"""A whole simulation run as one linear program, in periods with sampled capacities."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Annotated
+
+import attrs
+
+import prodplan
+from prodplan import Field
+from prodplan.toolkit import listed, mip, np, too_large
+from prodplan_flowline.model.line import PAPER, Line, Sizes
+from prodplan_flowline.model.programs import Grid, leave_time_to_check
+from prodplan_flowline.model.room import Room
+from prodplan_flowline.model.sampling import Purpose, Sample, Source
+from prodplan_flowline.problem import FlowLine
+
+_MOST_PARTS_SAMPLED = 200_000_000
+_PARTS_AT_A_TIME = 20_000
+_SMALL_BUFFER = 4
+
+
+@attrs.frozen
+class Options:
+    periods: Annotated[int, Field("Periods after the warm-up", min=1)] = 10_000
+    warm_up: Annotated[int, Field("Periods before the output is counted", min=0)] = 500
+    period_length: Annotated[
+        float | None, Field("Absent, the slowest station makes one part a period", above=0)
+    ] = None
+
+    def length_for(self, line: Line) -> float:
+        return self.period_length or line.slowest.own_time
+
+
+def build(
+    problem: FlowLine, model: mip.Model, options: Options, context: prodplan.Context
+) -> Callable[[prodplan.Context], None]:
+    line, room = Line.of(problem), Room.of(problem)
+    length, horizon = options.length_for(line), options.warm_up + options.periods
+    # 8 and 9.
+    made = [
+        [
+            model.add_var(f"made[{stage.name},{t + 1}]", ub=capacity if t >= k else 0)
+            for t, capacity in enumerate(capacities(source, length, horizon))
+        ]
+        for k, (stage, source) in enumerate(
+            zip(line.stages, Sample(line, Purpose.MODEL, context.seed).sources, strict=True)
+        )
+    ]
+    # 10.
+    stock = [
+        [model.add_var(f"stock[{name},{t + 1}]", ub=most) for t in range(horizon)]
+        for name, most in zip(room.names, room.most, strict=True)
+    ]
+    # 6.
+    model.objective = mip.maximize(mip.xsum(made[-1][options.warm_up :]) / options.periods)
+    balance_stock(room, model, made, stock)
+    spaces = allocate_spaces(room, model, stock, problem.total_buffer or 0)
+    leave_time_to_check(model, context)
+
+    def read(context: prodplan.Context) -> None:
+        sizes = tuple(round(spaces[k].x) if k in spaces else n for k, n in enumerate(room.least))
+        warn_where_inaccurate(context, line, sizes)
+        context.add_stats(period_length=length)
+        context.report(room.plan(sizes), model.objective_value / length)
+
+    return read
+
+
+def capacities(source: Source, length: float, periods: int) -> list[int]:
+    """Section 2.2: how many parts a station that never waits would finish in each period."""
+    counts, clock = np.zeros(periods, dtype=int), 0.0
+    while clock <= periods:
+        ends = clock + np.cumsum(source.draw(_PARTS_AT_A_TIME) / length)
+        # A part that ends with a period belongs to it, whatever the rounding.
+        period = np.floor(ends[ends < periods + 1] - 1e-6).astype(int).clip(0)
+        counts += np.bincount(period, minlength=periods)[:periods]
+        clock = ends[-1]
+    found: list[int] = counts.tolist()
+    return found
+
+
+def balance_stock(room: Room, model: mip.Model, made: Grid, stock: Grid) -> None:
+    """7: what a station makes in one period, the next can take in the period after."""
+    for k, name in enumerate(room.names):
+        for t, level in enumerate(stock[k]):
+            come, gone = [made[k][t], *stock[k][t - 1 : t]], [level, *made[k + 1][t + 1 : t + 2]]
+            flow = mip.LinExpr(come + gone, [1] * len(come) + [-1] * len(gone), sense="=")
+            model.add_constr(flow, f"balance[{name},{t + 1}]")
+
+
+def allocate_spaces(room: Room, model: mip.Model, stock: Grid, total: int) -> dict[int, mip.Var]:
+    """11 and 12, for the buffers that are not fixed."""
+    spaces = {
+        k: model.add_var(f"spaces[{room.names[k]}]", ub=room.most[k], var_type=mip.INTEGER)
+        for k in room.free
+    }
+    for k, size in spaces.items():
+        for t, level in enumerate(stock[k]):
+            model.add_constr(level <= size, f"fits[{room.names[k]},{t + 1}]")
+    if spaces:
+        model.add_constr(mip.xsum(spaces.values()) == total - sum(room.least), "total_buffer")
+    return spaces
+
+
+def warn_where_inaccurate(context: prodplan.Context, line: Line, sizes: Sizes) -> None:
+    def warn(cause: str, names: Sequence[str]) -> None:
+        if names:
+            context.warn(
+                f"discrete-lp is inaccurate with {cause} {listed(names)}. The rate shown is the "
+                "evaluator's and holds; simulation-search has no such error."
+            )
+
+    small = [line.stages[k].name for k, size in enumerate(sizes) if size < _SMALL_BUFFER]
+    warn(f"buffers under {_SMALL_BUFFER} spaces, as behind", small)
+    warn("an SCV over 1, as at", [stage.name for stage in line.stages if stage.own_scv > 1])
+
+
+def declines(problem: FlowLine, options: Options) -> str | None:
+    if problem.target_rate is not None:
+        return "It takes given buffers or a total_buffer, not a target_rate. Use simulation-search."
+    line, horizon = Line.of(problem), options.warm_up + options.periods
+    parts = horizon * options.length_for(line) * sum(stage.own_rate for stage in line.stages)
+    if parts > _MOST_PARTS_SAMPLED:
+        return (
+            f"It would sample {parts:.3g} parts, and the limit is {_MOST_PARTS_SAMPLED:,}. Set a "
+            "shorter period_length, or use simulation-search."
+        )
+    variables = horizon * (2 * len(line.stages) - 1)
+    return too_large(variables, "Set fewer periods, or use simulation-search.")
+
+
+@prodplan.hookimpl
+def prodplan_methods() -> list[prodplan.Method]:
+    return [
+        prodplan.Formulation(
+            "discrete-lp",
+            FlowLine,
+            build,
+            nature="approximation",
+            summary="The paper's model: a simulation run in periods, as one program.",
+            source=f"{PAPER}, section 2.2 and equations 6 to 12",
+            options=Options,
+            declines=declines,
+        )
+    ]

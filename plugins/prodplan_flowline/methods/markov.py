@@ -1,0 +1,146 @@
+"""Exact rates from the Markov chain, and a proof that no other allocation is better."""
+
+from __future__ import annotations
+
+import heapq
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+
+import prodplan
+from prodplan.toolkit import listed
+from prodplan_flowline.model.chain import MOST_STATES, is_small, solve_chain
+from prodplan_flowline.model.line import TOLERANCE, Line, Sizes
+from prodplan_flowline.model.room import Room
+from prodplan_flowline.problem import FlowLine
+
+_TOO_LARGE = (
+    f"The line's Markov chain would have over {MOST_STATES:,} states, which is the limit. "
+    "Use simulation-search."
+)
+
+
+class _StoppedError(Exception):
+    pass
+
+
+class Enumeration:
+    """Tries every allocation, and spares most of them the whole chain.
+
+    A section of a line is at least as fast as the line. So an allocation is bounded by its pairs
+    of stations, then by its triples, and so on, and only the most promising one is refined.
+    """
+
+    def __init__(self, line: Line, room: Room, context: prodplan.Context) -> None:
+        self._line, self._room, self._context = line, room, context
+        self._rates: dict[tuple[int, Sizes], float] = {}
+
+    def rate(self, sizes: Sizes, first: int = 0) -> float:
+        """The rate of the section that has these buffers behind its stations."""
+        if (first, sizes) not in self._rates:
+            section = self._line.section(first, len(sizes) + 1)
+            self._rates[first, sizes] = solve_chain(section, sizes).rate
+        return self._rates[first, sizes]
+
+    def report(self, sizes: Sizes) -> None:
+        self._context.report(self._room.plan(sizes), self.rate(sizes))
+
+    def improvements(
+        self, total: int, floor: float, on_bound: Callable[[float], None] = lambda _: None
+    ) -> Iterator[Sizes]:
+        """Allocations with a rate above `floor`, each faster than the one before."""
+        queue = [(-self._line.slowest.own_rate, 0, each) for each in self._room.allocations(total)]
+        heapq.heapify(queue)
+        while queue and -queue[0][0] > floor:
+            negated, width, sizes = heapq.heappop(queue)
+            on_bound(-negated)
+            if self._context.should_stop():
+                raise _StoppedError
+            if width + 1 < len(sizes):
+                width += 1
+                sections = range(len(sizes) - width + 1)
+                bound = min(self.rate(sizes[k : k + width], k) for k in sections)
+                heapq.heappush(queue, (-bound, width, sizes))
+            elif self.rate(sizes) > floor:
+                floor = self.rate(sizes)
+                yield sizes
+
+
+def run(problem: FlowLine, context: prodplan.Context) -> None:
+    line, room = Line.of(problem), Room.of(problem)
+    enumeration = Enumeration(line, room, context)
+    try:
+        if problem.target_rate is None:
+            _highest_rate(enumeration, room.even(_total(problem, room)), context)
+        else:
+            _fewest_spaces(enumeration, line, room, problem.target_rate, context)
+    except _StoppedError:
+        return
+    context.report_bound(context.objective)
+
+
+def _total(problem: FlowLine, room: Room) -> int:
+    return sum(room.least) if problem.total_buffer is None else problem.total_buffer
+
+
+def _highest_rate(enumeration: Enumeration, even: Sizes, context: prodplan.Context) -> None:
+    def report_bound(bound: float) -> None:
+        # The bound creeps down thousands of times, and each report is a line of the history.
+        if context.bound is None or bound < context.bound * (1 - 1e-3):
+            context.report_bound(bound)
+
+    enumeration.report(even)
+    for sizes in enumeration.improvements(sum(even), enumeration.rate(even), report_bound):
+        enumeration.report(sizes)
+
+
+def _fewest_spaces(
+    enumeration: Enumeration, line: Line, room: Room, target: float, context: prodplan.Context
+) -> None:
+    floor, least = target * (1 - TOLERANCE), sum(room.least)
+
+    def suffices(total: int) -> bool:
+        even = room.even(total)
+        reaches = enumeration.rate(even) > floor
+        found = even if reaches else next(enumeration.improvements(total, floor), None)
+        if found is not None:
+            enumeration.report(found)
+        return found is not None
+
+    totals = range(least, min(sum(room.most), least + MOST_STATES) + 1)
+    totals = totals[: bisect_left(totals, True, key=lambda n: not is_small(line, room.even(n)))]
+    # Small totals are quick to try, so the first that suffices is approached from below.
+    low = high = 0
+    while not suffices(totals[high]):
+        if high == len(totals) - 1:
+            raise prodplan.DeclinedError(f"markov cannot reach this target. {_TOO_LARGE}")
+        context.report_bound(totals[high])
+        low, high = high + 1, min(2 * high + 1, len(totals) - 1)
+    fewest = totals[bisect_left(totals, True, low, high, key=suffices)]
+    for sizes in enumeration.improvements(fewest, floor):
+        enumeration.report(sizes)
+
+
+def declines(problem: FlowLine) -> str | None:
+    line, room = Line.of(problem), Room.of(problem)
+    if others := [stage.name for stage in line.stages if not stage.exponential]:
+        return (
+            "It needs exponential times and no breakdowns, which does not hold for "
+            f"{listed(others)}. Use simulation-search."
+        )
+    # Of all allocations, the even one has the most states.
+    return None if is_small(line, room.even(_total(problem, room))) else _TOO_LARGE
+
+
+@prodplan.hookimpl
+def prodplan_methods() -> list[prodplan.Method]:
+    return [
+        prodplan.Method(
+            "markov",
+            FlowLine,
+            run,
+            kind="algorithm",
+            summary="Exact, for exponential lines with a small Markov chain.",
+            source="The line's continuous-time Markov chain, with bounds from its sections",
+            declines=declines,
+        )
+    ]

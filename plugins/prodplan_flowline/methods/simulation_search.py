@@ -1,0 +1,176 @@
+"""A local search over simulated lines, on samples that grow as the candidates get closer."""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import prodplan
+from prodplan_flowline.model.chain import is_small
+from prodplan_flowline.model.contest import HEATS, Contest, OutOfTimeError, Track
+from prodplan_flowline.model.line import TOLERANCE, Line, Performance, Sizes
+from prodplan_flowline.model.moves import Mover
+from prodplan_flowline.model.recursion import Run
+from prodplan_flowline.model.room import Room
+from prodplan_flowline.model.sampling import Purpose, Sample
+from prodplan_flowline.model.simulation import CHUNK, chunks_to_forget, simulate
+from prodplan_flowline.plan import LARGEST_BUFFER
+from prodplan_flowline.problem import FlowLine
+
+# For each contest: a heat's length against the evaluator's batch, and the reach of the first moves.
+_ROUNDS = ((1 / 4, 1 / 2), (1, 1 / 4), (4, 1 / 8), (16, 1 / 16))
+_MOST_STEPS_A_PASS = 1_000_000_000
+_SHORTEST_HEAT = 200
+
+
+class Search:
+    def __init__(
+        self, problem: FlowLine, context: prodplan.Context, threads: ThreadPoolExecutor
+    ) -> None:
+        self.line, self.room, self.context = Line.of(problem), Room.of(problem), context
+        self._target = problem.target_rate
+        self._track = Track(self.line, threads, context.workers, self._should_stop)
+        self._verdicts: dict[Sizes, bool] = {}
+        self._estimates: dict[Sizes, Performance] = {}
+        self._seconds_to_simulate = 0.0
+
+    def highest_rate(self, total: int) -> None:
+        best = self.room.even(total)
+        # What the user gave may be the best there is, and then needs an estimate too.
+        given = [self.room.sizes(self.context.start)] if self.context.start else []
+        for sizes in (best, *given):
+            self.offer(sizes)
+        if len(self.room.free) < 2:
+            return
+        rounds = self._rounds(total)
+        with contextlib.suppress(OutOfTimeError):
+            first = rounds[0][0]
+            best = first.contest.winner(best, [first.resized(self.room.least, total), *given])
+            for mover, reach in rounds:
+                for better in mover.improvements(best, reach):
+                    best = better
+                self.offer(best)
+        self.offer(best)
+
+    def fewest_spaces(self, target: float) -> None:
+        with contextlib.suppress(OutOfTimeError):
+            if (best := self._any_that_reaches(target)) is None:
+                self.context.report_no_plan(
+                    f"No allocation of up to {LARGEST_BUFFER:,} spaces was found that reaches the "
+                    "target. Lower target_rate."
+                )
+                return
+            spare = sum(best) - sum(self.room.least)
+            for at, (mover, reach) in enumerate(self._rounds(sum(best))):
+                best = self._trimmed(best, mover, reach, cut=1 if at else max(1, spare // 4))
+
+    def _any_that_reaches(self, target: float) -> Sizes | None:
+        """The user's start, or else an even allocation, doubled until it suffices."""
+        if self.context.start:
+            self.offer(sizes := self.room.sizes(self.context.start))
+            return sizes
+        least, extra = sum(self.room.least), 0
+        most = min(sum(self.room.most), least + LARGEST_BUFFER)
+        while True:
+            sizes = self.room.even(min(least + extra, most))
+            if sum(sizes) == most:
+                # The last hope is for the evaluator to judge, whatever our own sample says.
+                return sizes if self.offer(sizes, insist=True) else None
+            (rough,) = self._rounds(sum(sizes))[0][0].contest.rates([sizes])
+            if rough >= 0.98 * target and self.offer(sizes):
+                return sizes
+            extra = max(2 * extra, len(self.room.free))
+
+    def _trimmed(self, best: Sizes, mover: Mover, reach: float, cut: int) -> Sizes:
+        """Takes spaces away while the target holds: more after a success, fewer after a failure."""
+        too_few = sum(self.room.least) - 1
+        while cut := min(cut, (sum(best) - too_few) // 2):
+            trial = mover.resized(best, sum(best) - cut)
+            if not self.offer(trial):
+                *_, trial = trial, *mover.improvements(trial, reach)
+            if self.offer(trial):
+                best, cut = trial, 2 * cut
+            else:
+                too_few = sum(trial)
+        *_, faster = best, *mover.improvements(best, reach)
+        return faster if self.offer(faster) else best
+
+    def _rounds(self, spaces: int) -> list[tuple[Mover, float]]:
+        batch = CHUNK * chunks_to_forget(self.line, spaces)
+        runners = 2 * max(1, len(self.room.free))
+        longest = _MOST_STEPS_A_PASS // (runners * len(self.line.stages) * HEATS)
+        rounds = []
+        for at, (length, reach) in enumerate(_ROUNDS):
+            # However large the line, the early contests stay the shorter ones.
+            parts = min(int(batch * length), longest >> (len(_ROUNDS) - 1 - at))
+            seed = self.context.seed * len(_ROUNDS) + at
+            contest = Contest(self._track, seed, max(parts, _SHORTEST_HEAT))
+            rounds.append((Mover(self.line, self.room, contest), reach))
+        return rounds
+
+    def offer(self, sizes: Sizes, insist: bool = False) -> bool:
+        """Reports an allocation with our own estimate of its rate. Says whether it was accepted."""
+        if sizes not in self._verdicts:
+            self._verdicts[sizes] = self._accepted(sizes, insist)
+        return self._verdicts[sizes]
+
+    def _accepted(self, sizes: Sizes, insist: bool) -> bool:
+        if self.context.plan is not None and self.context.should_stop():
+            return False
+        # Trying many allocations on the evaluator's sample alone would fit them to its luck.
+        vetted = self._target is not None and not insist and not is_small(self.line, sizes)
+        if vetted and not self._estimate(sizes).reaches(self._target or 0.0):
+            return False
+        plan = self.room.plan(sizes)
+        if not self.context.report(plan).feasible:
+            return False
+        if self.context.plan == plan and (vetted or not self.context.should_stop()):
+            estimate = self._estimate(sizes)
+            self.context.report(plan, estimate.rate)
+            self.context.add_stats(model_half_width=estimate.half_width)
+        return True
+
+    def _estimate(self, sizes: Sizes) -> Performance:
+        if sizes not in self._estimates:
+            # Loading the recursion happens once, and must not count towards the time held back.
+            Run(self.line, sizes).feed(Sample(self.line, Purpose.ESTIMATE, 0).draw(1))
+            started = time.monotonic()
+            self._estimates[sizes] = simulate(self.line, sizes, Purpose.ESTIMATE, self.context.seed)
+            self._seconds_to_simulate = max(self._seconds_to_simulate, time.monotonic() - started)
+        return self._estimates[sizes]
+
+    def _should_stop(self) -> bool:
+        # The last plan needs the evaluator's run and our own.
+        return self.context.should_stop(reserve=3 * self._seconds_to_simulate)
+
+    def warn_if_imprecise(self) -> None:
+        found = self.context.plan and self._estimates.get(self.room.sizes(self.context.plan))
+        if found and found.half_width > self.line.precision * found.rate * (1 + TOLERANCE):
+            self.context.warn(
+                "The line varies so much that the longest run allowed knows its rate only to "
+                f"{found.half_width / found.rate:.2%}."
+            )
+
+
+def run(problem: FlowLine, context: prodplan.Context) -> None:
+    with ThreadPoolExecutor(context.workers) as threads:
+        search = Search(problem, context, threads)
+        if problem.target_rate is not None:
+            search.fewest_spaces(problem.target_rate)
+        else:
+            search.highest_rate(problem.total_buffer or sum(search.room.least))
+    search.warn_if_imprecise()
+
+
+@prodplan.hookimpl
+def prodplan_methods() -> list[prodplan.Method]:
+    return [
+        prodplan.Method(
+            "simulation-search",
+            FlowLine,
+            run,
+            summary="Moves spaces between buffers, judged by fast simulation.",
+            source="prodplan's own, on the recursion of departure times",
+        )
+    ]

@@ -1,0 +1,1 @@
+"""The calculations that the evaluator and the flow-line methods share."""

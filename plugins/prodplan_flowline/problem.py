@@ -1,0 +1,161 @@
+"""The data of a flow line."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate
+from typing import Annotated, Any, Literal
+
+import attrs
+
+import prodplan
+from prodplan import Fault, Field
+from prodplan.toolkit import listed
+from prodplan_flowline.charts import charts
+from prodplan_flowline.evaluate import evaluate
+from prodplan_flowline.model.line import Line
+from prodplan_flowline.plan import LARGEST_BUFFER, MOST_SPACES, BufferPlan
+from prodplan_flowline.reasons import obstacles, remedies
+
+MOST_STATIONS = 2_000
+_EXTREME_TIME = 1e12
+_MOST_FAILURES_A_PART = 1e6
+
+
+@attrs.frozen
+class Station:
+    name: Annotated[str, Field("The station's name")]
+    rate: Annotated[float | None, Field("Parts per unit of working time", above=0)] = None
+    scv: Annotated[
+        float, Field("Squared coefficient of variation of the processing time", min=0, max=100)
+    ] = 1.0
+    distribution: Annotated[
+        Literal["phase", "gamma", "lognormal"], Field("The shape of the processing time")
+    ] = "phase"
+    times: Annotated[
+        Sequence[float] | None,
+        Field("Measured processing times, in place of rate, scv and distribution", min=0),
+    ] = None
+    mtbf: Annotated[
+        float | None, Field("Mean working time between failures; absent, it never fails", above=0)
+    ] = None
+    mttr: Annotated[float | None, Field("Mean time to repair", min=0)] = None
+    buffer: Annotated[
+        int | None,
+        Field("Spaces behind it; absent, they are to be chosen", min=0, max=LARGEST_BUFFER),
+    ] = None
+    max_buffer: Annotated[int | None, Field("The most spaces that fit behind it", min=0)] = None
+
+
+@attrs.frozen
+class FlowLine(prodplan.Problem):
+    """The production rate of a serial line, and where its buffer spaces should go."""
+
+    kind = "flow-line"
+    plan_type = BufferPlan
+    headline_tables = ("stations",)
+
+    stations: Annotated[Sequence[Station], Field("The stations, from first to last")]
+    blocking: Annotated[
+        Literal["after-service", "before-service"],
+        Field("Whether a full buffer holds back the end of a part or its start"),
+    ] = "after-service"
+    total_buffer: Annotated[
+        int | None,
+        Field("Allocate this many spaces, for the highest rate", min=0, max=LARGEST_BUFFER),
+    ] = None
+    target_rate: Annotated[
+        float | None, Field("Reach this rate with the fewest spaces", above=0)
+    ] = None
+    precision: Annotated[
+        float,
+        Field("Largest half width of a simulated rate, as a share of it", min=1e-4, max=0.1),
+    ] = 0.001
+
+    @property
+    def sense(self) -> prodplan.Sense:
+        return "max" if self.target_rate is None else "min"
+
+    @property
+    def objective_name(self) -> str:
+        return "rate" if self.target_rate is None else "spaces"
+
+    def validate(self) -> Iterable[Fault]:
+        if not self.stations:
+            yield Fault("the table is empty. Give it at least one row.", field="stations")
+        if len(self.stations) > MOST_STATIONS:
+            message = f"a line may have {MOST_STATIONS:,} stations. Split it into shorter ones."
+            yield Fault(message, field="stations")
+        if self.total_buffer is not None and self.target_rate is not None:
+            message = "total_buffer is given too, and they ask for different things. Remove one."
+            yield Fault(message, field="target_rate")
+        for row, station in enumerate(self.stations):
+            for field, message in (*_timing_faults(station), *_buffer_faults(self, row)):
+                yield Fault(message, "stations", row, field)
+        yield from _excess_of_fixed_buffers(self)
+
+    def evaluate(self, plan: BufferPlan) -> prodplan.Evaluation:
+        return evaluate(self, plan)
+
+    def facts(self) -> Mapping[str, Any]:
+        """The slowest station, and its rate with breakdowns, which no buffers can beat."""
+        slowest = Line.of(self).slowest
+        return {"bottleneck": slowest.name, "bottleneck_rate": slowest.own_rate}
+
+    def obstacles(self) -> Iterable[str]:
+        return obstacles(self)
+
+    def remedies(self, context: prodplan.Context) -> Iterable[prodplan.Change]:
+        return remedies(self)
+
+    def charts(self, result: prodplan.Result) -> Iterable[prodplan.Chart]:
+        return charts(self, result)
+
+
+def _timing_faults(station: Station) -> Iterator[tuple[str, str]]:
+    if station.mtbf is not None and station.mttr is None:
+        yield "mttr", "the station has an mtbf. Give its time to repair too."
+    if station.mttr and station.mtbf is None:
+        yield "mtbf", "the station has an mttr. Give its time between failures too."
+    if station.times:
+        defaults = {"rate": None, "scv": 1, "distribution": "phase"}
+        if given := [name for name, value in defaults.items() if getattr(station, name) != value]:
+            yield "times", f"they take the place of {listed(given)}. Give one or the other."
+        field, mean = "times", sum(station.times) / len(station.times)
+    elif station.rate:
+        field, mean = "rate", 1 / station.rate
+    else:
+        yield "rate", "the station has no speed. Give its rate, or its measured times."
+        return
+    if not mean:
+        yield field, "they are all 0. Give the times that parts really take."
+    elif not 1 / _EXTREME_TIME <= mean <= _EXTREME_TIME:
+        yield field, f"a part would take {mean:.3g} units of time. Choose another unit."
+    elif station.mtbf and mean / station.mtbf > _MOST_FAILURES_A_PART:
+        yield "mtbf", "the station would fail over a million times a part. Check the unit of time."
+
+
+def _buffer_faults(problem: FlowLine, row: int) -> Iterator[tuple[str, str]]:
+    station = problem.stations[row]
+    if row == len(problem.stations) - 1:
+        if station.buffer:
+            yield "buffer", "the last station is never blocked, so it has no buffer. Remove it."
+    elif station.buffer is None:
+        if problem.total_buffer is None and problem.target_rate is None:
+            yield "buffer", "no size is given. Give one, or set total_buffer or target_rate."
+    elif station.max_buffer is not None and station.buffer > station.max_buffer:
+        yield "buffer", f"it is above the max_buffer of {station.max_buffer:,}. Change one of them."
+
+
+def _excess_of_fixed_buffers(problem: FlowLine) -> Iterator[Fault]:
+    total = problem.total_buffer
+    limit, way_out = (
+        (MOST_SPACES, f"a line may have {MOST_SPACES:,}. Make them smaller.")
+        if total is None
+        else (total, f"total_buffer is {total:,}. Make them smaller, or raise the total.")
+    )
+    fixed = list(accumulate(station.buffer or 0 for station in problem.stations[:-1]))
+    for row, so_far in enumerate(fixed):
+        if so_far > limit:
+            names = listed(each.name for each in problem.stations[:-1] if each.buffer)
+            message = f"the fixed spaces behind {names} come to {fixed[-1]:,}, and {way_out}"
+            yield Fault(message, "stations", row, "buffer")
+            return

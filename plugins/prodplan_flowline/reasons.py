@@ -1,0 +1,106 @@
+"""Why no plan exists, and what would give one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import groupby
+from typing import TYPE_CHECKING, NamedTuple
+
+from prodplan import Change
+from prodplan.toolkit import listed
+from prodplan_flowline.evaluate import figure, measure
+from prodplan_flowline.model.line import TOLERANCE, Line, Performance
+from prodplan_flowline.model.room import Room
+from prodplan_flowline.plan import LARGEST_BUFFER
+
+if TYPE_CHECKING:
+    from prodplan_flowline.problem import FlowLine
+
+# The spaces needed grow without end as a target nears a rate that takes unlimited buffers.
+_SHARE_WITHIN_REACH = 0.95
+_STATIONS_NAMED = 10
+
+
+class _Section(NamedTuple):
+    """Neighbouring stations whose buffers all have a limit, with each buffer at that limit."""
+
+    names: list[str]
+    best: Performance
+
+
+def obstacles(problem: FlowLine) -> Iterator[str]:
+    line, room = Line.of(problem), Room.of(problem)
+    if (total := problem.total_buffer) is not None and total > sum(room.most):
+        limits = (
+            f"the buffers after {listed(room.names)} can take only {sum(room.most):,}"
+            if room.names
+            else "a line of one station has no buffer"
+        )
+        yield f"No plan exists: total_buffer is {total:,}, and {limits}."
+    if (target := problem.target_rate) is not None:
+        # The first needs no calculation, and so comes at once.
+        yield from list(_slow_stations(line, target)) or _tight_sections(line, room, target)
+
+
+def _slow_stations(line: Line, target: float) -> Iterator[str]:
+    slow = [stage for stage in line.stages if stage.own_rate < target * (1 - TOLERANCE)]
+    slow.sort(key=lambda stage: stage.own_rate)
+    for stage in slow[:_STATIONS_NAMED]:
+        breakdowns = ", with its breakdowns," if stage.mttr else ""
+        yield (
+            f"No plan exists: the target rate is {figure(target)}, and {stage.name}{breakdowns} "
+            f"makes {figure(stage.own_rate)} even if it never waits, which is "
+            f"{figure(target - stage.own_rate, 3)} short."
+        )
+    if len(slow) > _STATIONS_NAMED:
+        yield f"Also too slow: {listed(stage.name for stage in slow[_STATIONS_NAMED:])}."
+    waits = len(line.stages) > 1 and not all(stage.bounded for stage in line.stages)
+    if not slow and waits and line.slowest.own_rate <= target * (1 + 1e-12):
+        yield (
+            f"No plan exists: {line.slowest.name} makes the target rate of {figure(target)} only "
+            "if it never waits, and with random times no buffer is large enough for that."
+        )
+
+
+def _tight_sections(line: Line, room: Room, target: float) -> Iterator[str]:
+    for names, best in _limited_sections(line, room):
+        if not best.reaches(target):
+            yield (
+                f"No plan exists: the target rate is {figure(target)}, and the stations from "
+                f"{names[0]} to {names[-1]} make {figure(best.rate, 4)} with the largest buffers "
+                f"that buffer and max_buffer allow, which is {figure(target - best.rate, 3)} short."
+            )
+
+
+def _limited_sections(line: Line, room: Room) -> Iterator[_Section]:
+    """Unlimited buffers cut a line into sections, and it can get near the rate of the slowest."""
+    for limited, group in groupby(range(len(room.most)), lambda k: room.most[k] < LARGEST_BUFFER):
+        if limited:
+            buffers = list(group)
+            section = line.section(buffers[0], len(buffers) + 1)
+            best = measure(section, tuple(room.most[k] for k in buffers))
+            yield _Section([stage.name for stage in section.stages], best)
+
+
+def remedies(problem: FlowLine) -> Iterator[Change]:
+    """A total that fits, or a target that is within reach."""
+    line, room = Line.of(problem), Room.of(problem)
+    if (total := problem.total_buffer) is not None:
+        most = sum(room.most)
+        yield Change(f"Lower total_buffer from {total:,} to {most:,}.", "total_buffer", most)
+    elif (target := problem.target_rate) is not None:
+        rates = [line.slowest.own_rate, *(each.best.rate for each in _limited_sections(line, room))]
+        attained = LARGEST_BUFFER not in room.most or not any(s.own_scv for s in line.stages)
+        lower = _rounded_down(min(rates) * (1 if attained else _SHARE_WITHIN_REACH))
+        yield Change(
+            f"Lower target_rate from {figure(target)} to {figure(lower)}, which is within reach.",
+            "target_rate",
+            lower,
+        )
+
+
+def _rounded_down(rate: float) -> float:
+    """To three digits."""
+    unit = 10.0 ** (math.floor(math.log10(rate)) - 2)
+    return float(f"{math.floor(rate / unit + 1e-9) * unit:.3g}")
