@@ -44,7 +44,7 @@ def report_html(result: Result) -> str:
     """One page on a result, which needs no other file and no network."""
     problem = result.instance
     objective_name = problem.objective_name if problem else "objective"
-    within = f" to within {percent(result.gap)}" if (result.gap or 0) > 1e-6 else ""
+    within = f" to within {percent(result.gap)}" if result.gap and result.gap > 1e-6 else ""
     return render(
         "result.html",
         result=result,

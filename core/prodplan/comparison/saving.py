@@ -1,0 +1,67 @@
+"""A comparison as a file."""
+
+from __future__ import annotations
+
+import csv
+from os import PathLike
+from pathlib import Path
+
+import attrs
+
+from prodplan.comparison.profile import profile_chart
+from prodplan.comparison.scores import COLUMNS, Comparison
+from prodplan.comparison.tables import WORDED, counted, results_table, summary_table, troubles
+from prodplan.files.documents import document_text
+from prodplan.files.writing import check_destination, format_of, written_whole
+from prodplan.report.drawing import save_picture
+from prodplan.report.rendering import pictures, render
+from prodplan.report.tables import Grid, grid
+
+TABLE_FORMATS = (".csv", ".json")
+FORMATS = (*TABLE_FORMATS, ".html", ".svg", ".png", ".pdf")
+
+
+def save_comparison(comparison: Comparison, path: str | PathLike[str]) -> None:
+    check_destination(path, FORMATS)
+    suffix = format_of(path)
+    with written_whole(path) as draft:
+        if suffix == ".csv":
+            _write_csv(comparison, draft)
+        elif suffix == ".json":
+            text = document_text(comparison.to_dict(), suffix)
+            draft.write_text(text, "utf-8", errors="backslashreplace")
+        elif suffix == ".html":
+            draft.write_text(_page(comparison), "utf-8")
+        else:
+            save_picture(profile_chart(comparison), draft)
+
+
+def _write_csv(comparison: Comparison, path: Path) -> None:
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(COLUMNS)
+        for row in comparison.rows:
+            cells = (row[name] for name in COLUMNS)
+            writer.writerow(f"'{c}" if isinstance(c, str) and c[:1] in "=+-@" else c for c in cells)
+
+
+def _page(comparison: Comparison) -> str:
+    instances = {row["instance"] for row in comparison.rows}
+    methods = counted(len(comparison.summary), "method")
+    return render(
+        "comparison.html",
+        title=f"{methods} on {counted(len(instances), 'problem')}",
+        kinds=sorted({row["problem"] for row in comparison.rows} - {None}),
+        summary=_grid("summary", summary_table(comparison)),
+        charts=pictures(lambda: [profile_chart(comparison)], "profile"),
+        results=_grid("results", results_table(comparison)),
+        troubles=troubles(comparison.rows),
+        settings={
+            name: value for name, value in comparison.settings.items() if value not in (None, {})
+        },
+    )
+
+
+def _grid(name: str, rows: list[dict[str, str]]) -> Grid:
+    numeric = [column not in WORDED for column in (rows[0] if rows else ())]
+    return attrs.evolve(grid(name, rows, headline=True), numeric=numeric)

@@ -1,0 +1,115 @@
+"""A folder of results, each named after all that it depends on."""
+
+from __future__ import annotations
+
+import hashlib
+import inspect
+import json
+import re
+import sys
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from prodplan.data.structure import unstructure
+from prodplan.errors import InputError
+from prodplan.files.documents import document_text, file_error, read_document
+from prodplan.files.writing import check_destination, written_whole
+from prodplan.job import Job
+from prodplan.problem import Problem
+from prodplan.result import strict_data
+from prodplan.worker.channel import pack
+
+_REPRODUCING = ("problem", "method", "solver", "options", "seed", "settings", "versions")
+
+
+class Store:
+    def __init__(self, folder: str | PathLike[str]) -> None:
+        self.folder = Path(folder)
+        self._code: dict[str, str | None] = {}
+        self._last_problem: tuple[Problem, str] | None = None
+
+    def create(self) -> None:
+        """Makes the folder, and refuses one that cannot be written."""
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            check_destination(self.folder / "result.json", [".json"])
+        except (OSError, ValueError):
+            raise file_error(
+                self.folder, "results cannot be kept in this folder. Name another store."
+            ) from None
+
+    def path_for(self, instance: str, label: str, job: Job) -> Path:
+        """The same path for the same data, settings and code, and another for any change."""
+        blank = job.result(job.new_ledger()).to_dict()
+        run = job.choice.method.run
+        run = getattr(run, "build", run)
+        depends_on = [
+            [blank[field] for field in _REPRODUCING],
+            self._data_digest(job.problem),
+            self._code_digest(getattr(run, "func", run)),
+            self._code_digest(type(job.problem)),
+            _inner_choices(job, blank["options"]),
+        ]
+        return (
+            self.folder / f"{_slug(Path(instance).name)}.{_slug(label)}.{_digest(depends_on)}.json"
+        )
+
+    def _data_digest(self, problem: Problem) -> str:
+        # A problem's methods come one after another.
+        if self._last_problem is None or self._last_problem[0] is not problem:
+            self._last_problem = problem, _digest(unstructure(problem))
+        return self._last_problem[1]
+
+    def _code_digest(self, code: Any) -> str:
+        """Someone who is working on a method changes its code, and not its version."""
+        home = str(getattr(code, "__module__", "")).partition(".")[0]
+        if home not in self._code:
+            self._code[home] = _module_digest(home)
+        try:
+            return self._code[home] or _digest(inspect.getsource(code))
+        except (OSError, TypeError):
+            return hashlib.sha256(pack(code)).hexdigest()
+
+
+def read_stored(path: Path) -> dict[str, Any] | None:
+    """A result that can be used again. A crash may have been the machine's fault, so it cannot."""
+    try:
+        result = read_document(path, ".json")
+    except InputError:
+        return None
+    whole = all(field in result for field in (*_REPRODUCING, "status", "history", "seconds"))
+    return result if whole and result["stopped_by"] in (None, "time-limit") else None
+
+
+def write_stored(path: Path, result: Mapping[str, Any]) -> None:
+    with written_whole(path) as draft:
+        draft.write_text(document_text(result, ".json"), "utf-8", errors="backslashreplace")
+
+
+def _inner_choices(job: Job, options: Mapping[str, Any]) -> str:
+    """The registry decides what a name means when one method calls on another."""
+    chosen = job.registry.preferences(job.problem.kind)
+    named = [value for value in options.values() if isinstance(value, str)]
+    meant = [chosen.aliases.get(name, name) for name in named]
+    return repr((chosen.methods, meant, [chosen.presets.get(name) for name in meant]))
+
+
+def _module_digest(name: str) -> str | None:
+    """Of a package's or a script's source. None for code that has no file, as in a notebook."""
+    module = sys.modules.get(name)
+    files = [
+        file for folder in getattr(module, "__path__", ()) for file in Path(folder).rglob("*.py")
+    ]
+    files = sorted(files) or [Path(getattr(module, "__file__", None) or "")]
+    sources = [file.read_bytes() for file in files if file.is_file()]
+    return hashlib.sha256(b"\0".join(sources)).hexdigest() if sources else None
+
+
+def _digest(data: Any) -> str:
+    return hashlib.sha256(json.dumps(data, default=strict_data).encode()).hexdigest()[:16]
+
+
+def _slug(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:60]
