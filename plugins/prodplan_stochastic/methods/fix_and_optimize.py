@@ -1,0 +1,72 @@
+"""The default: prices give a bound and a first plan, and small cycles models improve on it."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated
+
+import attrs
+
+import prodplan
+from prodplan import Field
+from prodplan_stochastic.model.incumbent import Incumbent
+from prodplan_stochastic.model.plant import Plant
+from prodplan_stochastic.model.polish import THOROUGH
+from prodplan_stochastic.model.proof import NO_PLAN, Relaxation, close_gap
+from prodplan_stochastic.model.search import Search
+from prodplan_stochastic.problem import StochasticLotSizing
+
+_SHARE_FOR_PRICES = 0.35
+# All open cycles go into one model once they are at most this many times a sub-model's.
+_WHOLE_MODEL_FACTOR = 2
+
+
+@attrs.frozen
+class Options:
+    size: Annotated[
+        int, Field("New cycles in a sub-model; doubled whenever a sweep gains nothing", min=10)
+    ] = 120
+
+
+def run(problem: StochasticLotSizing, context: prodplan.Context, options: Options) -> None:
+    plant = Plant(problem)
+    best = Incumbent(plant, context)
+    context.report_bound(0)
+    if context.should_stop():
+        return
+    search = Search(best)
+    search.find_prices(_SHARE_FOR_PRICES * context.time_left)
+    if market := search.market:
+        context.report_bound(market.bound)
+        if not best.draft.fits and (market.bound == math.inf or market.proves_infeasible()):
+            context.report_infeasible(NO_PLAN)
+            return
+    search.follow_prices()
+    # Time to take the last slack out of the fill rates.
+    reserve = min(0.1 * context.time_left, 0.2 + 0.001 * plant.mean.size)
+    size = options.size
+    while not context.should_stop(reserve):
+        if search.sweep(size, reserve) or context.should_stop(reserve):
+            continue
+        if market and search.open_cycles() <= _WHOLE_MODEL_FACTOR * size:
+            search.polish_all(THOROUGH)
+            ranges = (market.ranges(k, best.cost) for k in range(len(plant.products)))
+            close_gap(best, Relaxation(plant, ranges))
+            return
+        search.polish_all()
+        size *= 2
+    search.polish_all(THOROUGH[1:])
+
+
+@prodplan.hookimpl
+def prodplan_methods() -> list[prodplan.Method]:
+    return [
+        prodplan.Method(
+            "fix-and-optimize",
+            StochasticLotSizing,
+            run,
+            summary="Small cycles models over items and windows, with a bound. Any size.",
+            source="prodplan",
+            options=Options,
+        )
+    ]

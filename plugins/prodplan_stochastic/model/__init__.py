@@ -1,0 +1,1 @@
+"""What the methods share. Periods are numbered from 0 here."""

@@ -1,0 +1,98 @@
+"""Why no plan exists, and what would give one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from prodplan import Change, Context
+from prodplan.toolkit import exceeds, listed, np, number
+from prodplan_stochastic.model.incumbent import Incumbent
+from prodplan_stochastic.model.normal import Array
+from prodplan_stochastic.model.plant import Plant
+from prodplan_stochastic.model.search import Search
+
+if TYPE_CHECKING:
+    from prodplan_stochastic.problem import StochasticLotSizing
+
+_FILL_RATE_TOLERANCE = 1e-6
+_ITEMS_NAMED = 5
+_SEARCH_SIZE = 120
+_SWEEPS = 3
+# With the very least capacity, a plan would exist but be hard to find.
+_MARGIN = 1.01
+
+
+def obstacles(problem: StochasticLotSizing) -> Iterator[str]:
+    """Compares the capacity with the least that each item must have had by each period.
+
+    The backlog at any time is part of the backorders, so it cannot exceed what the fill rate
+    allows for the whole horizon.
+    """
+    if problem.capacity is None:
+        return
+    plant = Plant(problem)
+    backlog = plant.allowance + _FILL_RATE_TOLERANCE * plant.mean[:, -1:]
+    needed = plant.least_levels(backlog)[:, 1:] - plant.opening
+    yield from list(_first_overload(problem, plant, needed)) or _out_of_reach(
+        problem, plant, needed
+    )
+
+
+def _first_overload(problem: StochasticLotSizing, plant: Plant, needed: Array) -> Iterator[str]:
+    work = plant.unit_time * needed + plant.setup_time * (needed > 0)
+    totals = zip(work.sum(axis=0).tolist(), plant.capacity.cumsum().tolist(), strict=True)
+    for t, (need, available) in enumerate(totals):
+        if exceeds(need, available):
+            heaviest = np.argsort(-work[:, t], kind="stable")[: np.count_nonzero(work[:, t])]
+            names = [problem.items[k].name for k in heaviest]
+            rates, needs = ("rate", "needs") if len(names) == 1 else ("rates", "need")
+            yield (
+                f"No plan exists: by the end of {problem.period_name(t + 1)}, the fill {rates} of "
+                f"{listed(names)} {needs} at least {number(need)} units of time and the capacity "
+                f"is {number(available)}, which is {number(need - available)} short."
+            )
+            return
+
+
+def _out_of_reach(problem: StochasticLotSizing, plant: Plant, needed: Array) -> Iterator[str]:
+    """The items that fail even alone, since each period that they use takes a setup."""
+    possible = plant.reach - plant.opening
+    short = needed > possible + 1e-6 * np.maximum(possible, 1.0)
+    for k in np.flatnonzero(short.any(axis=1))[:_ITEMS_NAMED]:
+        item, t = problem.items[k], int(short[k].argmax())
+        yield (
+            f"No plan exists: for its fill rate of {item.fill_rate:.10g}, {item.name} needs at "
+            f"least {number(needed[k, t])} units by the end of {problem.period_name(t + 1)}. "
+            f"After its setups, the whole capacity makes {number(possible[k, t])}, which is "
+            f"{number(needed[k, t] - possible[k, t])} short."
+        )
+
+
+def remedies(problem: StochasticLotSizing, context: Context) -> Iterator[Change]:
+    """Extra capacity for a plan that meets the fill rates, with as little overload as is found."""
+    best = Incumbent(Plant(problem, elastic=True), context)
+    search, reserve = Search(best), context.time_left / 2
+    search.find_prices(context.time_left / 4)
+    search.follow_prices()
+    for _ in range(_SWEEPS):
+        if not search.sweep(_SEARCH_SIZE, reserve):
+            break
+    search.polish_all()
+    for t in np.flatnonzero(best.draft.overload).tolist():
+        before = float(best.plant.capacity[t])
+        capacity = _rounded_up(before + _MARGIN * float(best.draft.overload[t]))
+        yield Change(
+            f"Raise the capacity in {problem.period_name(t + 1)} by {number(capacity - before)}, "
+            f"from {number(before)} to {number(capacity)}.",
+            "capacity",
+            capacity,
+            period=t + 1,
+        )
+
+
+def _rounded_up(value: float) -> float:
+    """To a whole number, or to three digits where that is finer."""
+    scale = 10 ** max(2 - math.floor(math.log10(value)), 0)
+    return float(math.ceil(value * scale) / scale)
