@@ -11,7 +11,7 @@ import cattrs
 
 from prodplan.data.fields import Field
 from prodplan.data.schema import Column, columns_of, key_of
-from prodplan.data.values import converter, reader_for
+from prodplan.data.values import Unreadable, converter, reader_for
 from prodplan.errors import Fault, InputError
 from prodplan.limits import MAX_PERIODS, MAX_SERIES_VALUES
 from prodplan.text import listed, quoted, suggestion
@@ -77,6 +77,9 @@ class Structurer:
             return _stand_in(column)
         if value is None:
             return None
+        if type(value) is Unreadable:
+            complain(value.message)
+            return _stand_in(column)
         try:
             return getattr(self, f"_{column.shape}")(column, value, complain)
         except _TooLargeError as error:

@@ -6,10 +6,12 @@ import datetime
 import json
 import math
 import numbers
+import sys
 import typing
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, Literal, NewType
 
+import attrs
 import cattrs
 
 from prodplan.data.fields import Field
@@ -17,16 +19,33 @@ from prodplan.data.schema import Column
 from prodplan.limits import MAX_MAGNITUDE
 from prodplan.text import listed, number, quoted, suggestion
 
+Figure = NewType("Figure", float)
+"""A number that was worked out, such as an objective. It may pass the limit on inputs."""
 
-def _number(value: Any, _: Any = None) -> float:
+
+@attrs.frozen
+class Unreadable:
+    """Stands for a value that a file's reader could not make out, and says why.
+
+    The message is empty where the cause has been told elsewhere.
+    """
+
+    message: str = ""
+
+
+def _number(value: Any, _: Any = None, largest: float = MAX_MAGNITUDE) -> float:
     if type(value) is not float:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise ValueError(f"{quoted(value)} is not a number.{_advice_on_number(value)}")
     elif not math.isfinite(value):
         raise ValueError(f"{quoted(value)} is not a finite number. Give a real value.")
-    if not abs(value) <= MAX_MAGNITUDE:
-        raise ValueError(f"{quoted(value)} is out of range. Numbers go up to {MAX_MAGNITUDE:g}.")
+    if not abs(value) <= largest:
+        raise ValueError(f"{quoted(value)} is out of range. Numbers go up to {largest:g}.")
     return float(value)
+
+
+def _figure(value: Any, _: Any) -> float:
+    return _number(value, largest=sys.float_info.max)
 
 
 def _advice_on_number(value: Any) -> str:
@@ -64,6 +83,10 @@ def _number_or_text(value: Any, _: Any) -> float | str:
     return _text(value, str) if isinstance(value, str) else _number(value)
 
 
+def _truth_or_text(value: Any, _: Any) -> bool | str:
+    return _text(value, str) if isinstance(value, str) else _truth(value, bool)
+
+
 def _choice(value: Any, literal: Any) -> Any:
     choices = typing.get_args(literal)
     for choice in choices:
@@ -81,10 +104,12 @@ def _is_literal(value_type: Any) -> bool:
 
 converter = cattrs.Converter()
 converter.register_structure_hook(float, _number)
+converter.register_structure_hook(Figure, _figure)
 converter.register_structure_hook(int, _whole_number)
 converter.register_structure_hook(bool, _truth)
 converter.register_structure_hook(str, _text)
 converter.register_structure_hook(float | str, _number_or_text)
+converter.register_structure_hook(bool | str, _truth_or_text)
 converter.register_structure_hook_func(_is_literal, _choice)
 
 
@@ -93,6 +118,8 @@ def reader_for(value_type: Any, spec: Field) -> Callable[[Any], Any]:
     hook = converter.get_structure_hook(value_type)
 
     def read(value: Any) -> Any:
+        if type(value) is Unreadable:
+            raise ValueError(value.message)
         converted = hook(value, value_type)
         if type(converted) in (int, float):
             _check_bounds(converted, spec)

@@ -1,7 +1,8 @@
 """Problems and results on disk."""
 
-from prodplan.files.problems import PROBLEM_FORMATS, load, save_problem
-from prodplan.files.results import RESULT_FORMATS, load_plan, load_result, save_result
+from prodplan.files.formats import PROBLEM_FORMATS, RESULT_FORMATS
+from prodplan.files.problems import load, save_problem
+from prodplan.files.results import load_plan, load_result, save_result
 
 __all__ = [
     "PROBLEM_FORMATS",

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-import codecs
 import json
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from prodplan.data.values import Unreadable
 from prodplan.errors import Fault, InputError
+from prodplan.files.decoding import decode
 from prodplan.limits import MAX_FILE_BYTES, MAX_NESTING
 from prodplan.result import FORMAT_VERSION
 from prodplan.text import quoted
 
-_MARKS = {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+_LONE_RETURN = re.compile(r"\r(?!\n)")
+# tomllib takes quadratic time over a key such as a.a.a.a.
+_DOTTED_KEY = re.compile(rf"""^[ \t[]*+(?:[\w"'-]++[ \t]*+\.[ \t]*+){{{50 * MAX_NESTING}}}""", re.M)
 
 
 def file_error(path: object, message: str) -> InputError:
@@ -36,12 +40,8 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    content = read_bytes(path)
-    try:
-        return content.decode(_MARKS.get(content[:2], "utf-8-sig"))
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise file_error(f"{path}, line {line}", "this is not UTF-8. Save it as UTF-8.") from None
+    """A file's text, with the line ends of any system as \\n or \\r\\n."""
+    return _LONE_RETURN.sub("\n", decode(read_bytes(path), str(path)))
 
 
 def read_document(path: Path, suffix: str, text: str | None = None) -> dict[str, Any]:
@@ -49,6 +49,8 @@ def read_document(path: Path, suffix: str, text: str | None = None) -> dict[str,
     text = read_text(path) if text is None else text
     language = "JSON" if suffix == ".json" else "TOML"
     too_deep = f"it is nested more than {MAX_NESTING} levels deep, which is the limit."
+    if language == "TOML" and _DOTTED_KEY.search(text):
+        raise file_error(path, too_deep)
     try:
         data = (
             json.loads(text, object_pairs_hook=_once_each)
@@ -86,6 +88,8 @@ def _deeper_than(value: Any, levels: int) -> bool:
 def take_format_version(data: dict[str, Any], path: Path) -> None:
     """Removes `format_version` from a file's fields, and refuses one that is not known."""
     version = data.pop("format_version", FORMAT_VERSION)
+    if type(version) is Unreadable:
+        raise file_error(f"{path}, format_version", version.message)
     if version != FORMAT_VERSION or isinstance(version, bool):
         raise file_error(
             f"{path}, format_version",
@@ -100,7 +104,7 @@ def document_text(data: Any, suffix: str) -> str:
         return _json(data, "") + "\n"
     import tomli_w
 
-    return tomli_w.dumps(_without_nulls(data))
+    return tomli_w.dumps({k: _without_nulls(each) for k, each in data.items() if each is not None})
 
 
 def _json(value: Any, indent: str) -> str:
@@ -118,9 +122,9 @@ def _one_line(value: Any) -> str:
 
 
 def _without_nulls(value: Any) -> Any:
-    """TOML has no null: an absent key stands for it."""
+    """TOML has no null. Below the top level, where an absent key would be lost, nan stands in."""
     if isinstance(value, Mapping):
-        return {key: _without_nulls(each) for key, each in value.items() if each is not None}
+        return {key: _without_nulls(each) for key, each in value.items()}
     if isinstance(value, list):
-        return [float("nan") if each is None else _without_nulls(each) for each in value]
-    return value
+        return [_without_nulls(each) for each in value]
+    return float("nan") if value is None else value

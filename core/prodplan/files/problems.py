@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import attrs
 
+from prodplan.data.located import Located
 from prodplan.data.schema import columns_of
 from prodplan.data.structure import unstructure
 from prodplan.data.values import parse_typed
 from prodplan.discovery import installed, problem_class, problem_classes
-from prodplan.errors import InputError
+from prodplan.errors import Fault, InputError
 from prodplan.files.documents import (
     document_text,
     file_error,
@@ -21,12 +22,12 @@ from prodplan.files.documents import (
     read_text,
     take_format_version,
 )
-from prodplan.files.writing import check_destination, format_of, written_whole
+from prodplan.files.formats import PROBLEM_FORMATS, WORKBOOKS, format_of, has_sheets
+from prodplan.files.writing import check_destination, written_whole
 from prodplan.problem import Problem, structure_problem
 from prodplan.result import FORMAT_VERSION
 from prodplan.text import listed
 
-PROBLEM_FORMATS = (".json", ".toml")
 _HEAD = 4096
 
 
@@ -42,31 +43,51 @@ def load(path: str | PathLike[str], /, **overrides: Any) -> Problem:
     if "problem" not in data:
         kinds = listed(problem_classes(), "or")
         raise file_error(source, f"it has no field `problem` to name its kind: {kinds}.")
+    if "status" in data and "solver" in data:
+        raise file_error(source, "this looks like a result. Give the problem's own file.")
     try:
         kind = problem_class(data.pop("problem"))
         for name, value in overrides.items():
             typed = isinstance(value, Typed)
             data[name] = parse_typed(value, columns_of(kind).get(name)) if typed else value
-        return structure_problem(kind, data)
+        problem = structure_problem(kind, data)
     except InputError as error:
-        raise InputError(
-            attrs.evolve(
-                fault,
-                source="Override" if (fault.table or fault.field) in overrides else str(source),
-            )
-            for fault in error.faults
-        ) from None
+        raise InputError(_placed(error.faults, data, source, overrides)) from None
+    if isinstance(data, Located) and data.faults:
+        raise InputError(data.faults)
+    return problem
+
+
+def _placed(
+    faults: Sequence[Fault], data: Mapping[str, Any], source: Path, overrides: Mapping[str, Any]
+) -> list[Fault]:
+    typed = [each for each in faults if (each.table or each.field) in overrides]
+    read = [
+        attrs.evolve(each, source=str(source))
+        for each in faults
+        if (each.table or each.field) not in overrides
+    ]
+    read = data.placed(read) if isinstance(data, Located) else read
+    return [*(attrs.evolve(each, source="Override") for each in typed), *read]
 
 
 def _read_fields(path: Path) -> dict[str, Any]:
+    if has_sheets(path):
+        from prodplan.files.sheets.problems import read_problem
+
+        return read_problem(path)
     text = read_text(path)
     suffix = format_of(path)
-    if suffix not in PROBLEM_FORMATS:
+    if suffix not in (".json", ".toml"):
         for reader in installed().readers:
             if reader.recognises(path, text[:_HEAD]):
                 return dict(reader.read(path, text))
+        if suffix == ".csv":
+            message = f"a problem takes several CSV files. Give their folder: {path.parent}/"
+            raise file_error(path, message)
         if not text.lstrip().startswith("{"):
-            known = listed([*PROBLEM_FORMATS, *(each.name for each in installed().readers)], "or")
+            others = (each.name for each in installed().readers)
+            known = listed([".json", ".toml", *WORKBOOKS, "a folder of CSV files", *others], "or")
             raise file_error(path, f"its format is not known. Use {known}.")
         suffix = ".json"
     return read_document(path, suffix, text)
@@ -82,5 +103,21 @@ def save_problem(problem: Problem, path: str | PathLike[str]) -> None:
     if not problem.convertible:
         raise InputError(f"A {problem.kind} problem stays in its own files and is not converted.")
     check_destination(path, PROBLEM_FORMATS)
+    if has_sheets(path):
+        from prodplan.files.sheets.problems import write_problem
+
+        return write_problem(problem, path)
+    data = problem_data(problem)
+    if format_of(path) == ".toml" and _has_null(data):
+        raise file_error(
+            path, "a field is None in place of its default, and TOML has no null. Use JSON."
+        )
     with written_whole(path) as draft:
-        draft.write_text(document_text(problem_data(problem), format_of(path)), encoding="utf-8")
+        draft.write_text(document_text(data, format_of(path)), encoding="utf-8")
+    return None
+
+
+def _has_null(value: Any) -> bool:
+    if isinstance(value, Mapping | list):
+        return any(map(_has_null, value.values() if isinstance(value, Mapping) else value))
+    return value is None

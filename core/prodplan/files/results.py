@@ -2,74 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 
+from prodplan.data.located import Located
 from prodplan.data.structure import structure
 from prodplan.discovery import problem_class
+from prodplan.errors import InputError
 from prodplan.evaluation import Change
 from prodplan.files.documents import document_text, file_error, read_document, take_format_version
-from prodplan.files.writing import check_destination, format_of, written_whole
+from prodplan.files.formats import RESULT_FORMATS, format_of, has_sheets
+from prodplan.files.stored import Stored, check_kind, no_plan
+from prodplan.files.writing import check_destination, written_whole
 from prodplan.problem import Problem
-from prodplan.result import Progress, Result, Status, StoppedBy
+from prodplan.result import Progress, Result, strict_data
 
-RESULT_FORMATS = (".json", ".toml", ".html")
-
-
-@attrs.frozen
-class _Step:
-    seconds: float
-    objective: float | None = None
-    bound: float | None = None
+Record = TypeVar("Record")
 
 
-@attrs.frozen
-class _StoredChange:
-    message: str
-    field: str
-    value: Any = None
-    table: str | None = None
-    record: str | None = None
-    period: int | None = None
-
-
-@attrs.frozen
-class _Stored:
-    """Version 1 of the result file."""
-
-    problem: str
-    method: str
-    solver: str
-    status: Status
-    stopped_by: StoppedBy | None = None
-    objective: float | None = None
-    bound: float | None = None
-    gap: float | None = None
-    model_objective: float | None = None
-    seconds: float = 0.0
-    plan: Mapping[str, Any] | None = None
-    parts: Mapping[str, float] = attrs.Factory(dict)
-    violations: Sequence[str] = ()
-    reasons: Sequence[str] = ()
-    changes: Sequence[_StoredChange] = ()
-    warnings: Sequence[str] = ()
-    tables: Mapping[str, Any] = attrs.Factory(dict)
-    stats: Mapping[str, Any] = attrs.Factory(dict)
-    history: Sequence[_Step] = ()
-    options: Mapping[str, Any] = attrs.Factory(dict)
-    seed: int = 0
-    settings: Mapping[str, Any] = attrs.Factory(dict)
-    versions: Mapping[str, str] = attrs.Factory(dict)
-
-
-def _read_fields(path: Path) -> dict[str, Any]:
-    data = read_document(path, ".toml" if format_of(path) == ".toml" else ".json")
-    take_format_version(data, path)
-    return data
+def _read_document(path: Path) -> dict[str, Any]:
+    if format_of(path) == ".html":
+        raise file_error(path, "a report cannot be read back. Save the result as .json or .xlsx.")
+    if format_of(path) == ".toml":
+        # There, nan stands for null.
+        return dict(strict_data(read_document(path, ".toml")))
+    return read_document(path, ".json")
 
 
 def load_result(path: str | PathLike[str], problem: Problem | None = None) -> Result:
@@ -77,29 +38,67 @@ def load_result(path: str | PathLike[str], problem: Problem | None = None) -> Re
 
     With its `problem`, the result can be saved again as a report.
     """
-    stored = structure(_Stored, _read_fields(Path(path)), str(path))
+    source, data = Path(path), dict[str, Any]()
+    if has_sheets(source):
+        from prodplan.files.sheets.results import read_result
+
+        data = read_result(source)
+    else:
+        data = _read_document(source)
+    take_format_version(data, source)
+    if problem is not None:
+        check_kind(data, problem, source)
+    stored = _structure(Stored, data, source)
     fields = attrs.asdict(stored, recurse=False)
     if stored.plan is not None:
-        fields["plan"] = structure(problem_class(stored.problem).plan_type, stored.plan, str(path))
+        try:
+            kind = problem_class(stored.problem) if problem is None else type(problem)
+        except InputError as error:
+            raise file_error(source, str(error)) from None
+        fields["plan"] = _structure(kind.plan_type, data["plan"], source)
+    for name, rows in stored.tables.items():
+        if not isinstance(rows, list) or not all(isinstance(row, Mapping) for row in rows):
+            raise file_error(f"{source}, tables, {name}", "this is not a list of records.")
     fields["changes"] = tuple(Change(**attrs.asdict(each)) for each in stored.changes)
     fields["history"] = tuple(Progress(**attrs.asdict(each)) for each in stored.history)
     return Result(**fields, instance=problem)
 
 
+def _structure(record_class: type[Record], data: Any, source: Path) -> Record:
+    try:
+        record = structure(record_class, data, str(source))
+    except InputError as error:
+        if isinstance(data, Located):
+            raise InputError(data.placed(error.faults)) from None
+        raise
+    if isinstance(data, Located) and data.faults:
+        raise InputError(data.faults)
+    return record
+
+
 def load_plan(path: str | PathLike[str], problem: Problem) -> Mapping[str, Any]:
     """The tables of a saved or edited plan, not yet checked. The file may hold the plan alone."""
-    data = _read_fields(Path(path))
-    kind = data.pop("problem", problem.kind)
-    if kind != problem.kind:
-        raise file_error(path, f"this is a result for {kind}, and the problem is {problem.kind}.")
+    source = Path(path)
+    if has_sheets(source):
+        from prodplan.files.sheets.results import read_plan
+
+        return read_plan(source, problem)
+    data = _read_document(source)
+    take_format_version(data, source)
+    check_kind(data, problem, source)
+    data.pop("problem", None)
     plan = data.get("plan") if "plan" in data or "status" in data else data
     if not isinstance(plan, Mapping):
-        raise file_error(path, "it holds no plan. Give a result that has one.")
+        raise no_plan(source)
     return plan
 
 
 def save_result(result: Result, path: str | PathLike[str]) -> None:
     check_destination(path, RESULT_FORMATS)
+    if has_sheets(path):
+        from prodplan.files.sheets.results import write_result
+
+        return write_result(result, path)
     if format_of(path) == ".html":
         from prodplan.report import report_html
 
@@ -107,4 +106,5 @@ def save_result(result: Result, path: str | PathLike[str]) -> None:
     else:
         text = document_text(result.to_dict(), format_of(path))
     with written_whole(path) as draft:
-        draft.write_text(text, encoding="utf-8")
+        draft.write_text(text, encoding="utf-8", errors="replace")
+    return None

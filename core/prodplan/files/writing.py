@@ -6,46 +6,60 @@ import contextlib
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 
 from prodplan.files.documents import file_error
+from prodplan.files.formats import FOLDER, RESULT_FORMATS, SHEET_FILES
+from prodplan.files.formats import format_of as format_of
 from prodplan.text import listed
-
-FOLDER = "/"
-"""The format of a path that ends in a slash or is a folder: CSV files."""
-
-
-def format_of(path: str | PathLike[str]) -> str:
-    """The path's suffix in lower case, or FOLDER."""
-    is_folder = os.fspath(path).endswith(("/", os.sep)) or os.path.isdir(path)  # noqa: PTH112
-    return FOLDER if is_folder else Path(path).suffix.lower()
 
 
 def check_destination(
     path: str | PathLike[str], formats: Iterable[str], inputs: Iterable[str | PathLike[str]] = ()
 ) -> None:
     """Refuses a path of another format, one that cannot be written, and one that is an input."""
-    formats, target = list(formats), Path(path)
-    if format_of(path) not in formats:
-        endings = listed(("/ for CSV files" if each == FOLDER else each for each in formats), "or")
-        raise file_error(path, f"this format cannot be written. End the name in {endings}.")
+    formats, target = tuple(formats), Path(path)
     try:
-        if target.exists() and any(
-            Path(each).exists() and target.samefile(each) for each in inputs
-        ):
+        if not _files_of(target).isdisjoint(found for each in inputs for found in _files_of(each)):
             raise file_error(path, "this would overwrite the input. Choose another name.")
+        if format_of(path) not in formats:
+            endings = ("/ for CSV files" if each == FOLDER else each for each in formats)
+            message = f"this format cannot be written. End the name in {listed(endings, 'or')}."
+            raise file_error(path, message)
         if target.exists() and not os.access(target, os.W_OK):
             raise file_error(path, "it is read-only. Choose another name.")
         if format_of(path) == FOLDER and target.is_file():
             raise file_error(path, "a file has this name, so a folder cannot. Choose another.")
-        with _scratch_beside(target.resolve()) as scratch:
-            (scratch / target.resolve().name).touch()
+        if formats == RESULT_FORMATS and _holds_a_problem(target):
+            message = "it holds a problem, whose files a plan could overwrite. Choose another."
+            raise file_error(path, message)
+        target = target.resolve()
+        with _scratch_in(target if target.is_dir() else target.parent) as scratch:
+            (scratch / (target.name or "file")).touch()
     except FileNotFoundError:
-        raise file_error(path, f"there is no folder {target.parent}. Create it first.") from None
-    except (OSError, ValueError) as error:
+        raise file_error(
+            path, f"there is no folder {Path(path).parent}. Create it first."
+        ) from None
+    except (OSError, RuntimeError, UnicodeError) as error:
         raise _unwritable(path, error) from None
+
+
+def _sheet_files(folder: Path) -> list[Path]:
+    paths = folder.iterdir() if folder.is_dir() else ()
+    return [path for path in paths if path.suffix.lower() in SHEET_FILES]
+
+
+def _files_of(given: str | PathLike[str]) -> set[tuple[int, int]]:
+    """A file, or a folder and its sheets, known so that a link to one counts as the same."""
+    paths = [Path(given), *_sheet_files(Path(given))]
+    found = (path.stat() for path in paths if path.exists())
+    return {(each.st_dev, each.st_ino) for each in found}
+
+
+def _holds_a_problem(folder: Path) -> bool:
+    return any(path.stem.strip().lower() == "settings" for path in _sheet_files(folder))
 
 
 @contextlib.contextmanager
@@ -53,20 +67,61 @@ def written_whole(path: str | PathLike[str]) -> Iterator[Path]:
     """Yields a draft's path, which takes the place of `path` once the block has ended well."""
     target = Path(path).resolve()
     try:
-        with _scratch_beside(target) as scratch:
+        with _scratch_in(target.parent) as scratch:
             draft = scratch / target.name
             yield draft
             if target.is_file():
                 shutil.copymode(target, draft)
             draft.replace(target)
-    except OSError as error:
+    except (OSError, UnicodeError) as error:
         raise _unwritable(path, error) from None
 
 
 @contextlib.contextmanager
-def _scratch_beside(target: Path) -> Iterator[Path]:
+def folder_written_whole(path: str | PathLike[str], files: Sequence[str]) -> Iterator[Path]:
+    """Yields an empty folder, whose files take the place of those named once the block ends well.
+
+    Other files stay. The first one named leaves first and arrives last, so that a folder that
+    was caught half-way by a power cut lacks it.
+    """
+    target = Path(path).resolve()
+    if not target.is_dir():
+        with written_whole(path) as draft:
+            draft.mkdir()
+            yield draft
+        return
+    names = list(dict.fromkeys(files))
+    try:
+        for name in names:
+            # A folder in the way would be thrown out with the old files.
+            if (target / name).is_dir():
+                raise file_error(Path(path) / name, "a folder has this name. Choose another place.")
+        with _scratch_in(target) as old, _scratch_in(target) as draft:
+            yield draft
+            moves = [(target / name, old / name) for name in names]
+            moves += [(draft / name, target / name) for name in reversed(names)]
+            _move_all_or_none([move for move in moves if os.path.lexists(move[0])])
+    except (OSError, UnicodeError) as error:
+        raise _unwritable(path, error) from None
+
+
+def _move_all_or_none(moves: list[tuple[Path, Path]]) -> None:
+    begun = []
+    try:
+        for source, destination in moves:
+            begun.append((source, destination))
+            source.replace(destination)
+    except BaseException:
+        for source, destination in reversed(begun):
+            if not os.path.lexists(source):
+                destination.replace(source)
+        raise
+
+
+@contextlib.contextmanager
+def _scratch_in(folder: Path) -> Iterator[Path]:
     # A rename is atomic only within one file system.
-    with tempfile.TemporaryDirectory(prefix=".prodplan-", dir=target.parent) as scratch:
+    with tempfile.TemporaryDirectory(prefix=".prodplan-", dir=folder) as scratch:
         yield Path(scratch)
 
 

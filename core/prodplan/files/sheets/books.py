@@ -1,0 +1,47 @@
+"""Opens and saves sheets, as a workbook or as a folder."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+
+from prodplan.errors import InputError
+from prodplan.files.documents import file_error
+from prodplan.files.formats import FOLDER, format_of
+from prodplan.files.sheets.csv_files import open_folder, write_folder
+from prodplan.files.sheets.grid import Book, Grid
+from prodplan.files.writing import folder_written_whole, written_whole
+from prodplan.limits import MAX_CELLS
+
+
+def open_book(path: Path) -> Book:
+    if path.is_dir():
+        return open_folder(path)
+    from prodplan.files.sheets.workbook import open_workbook
+
+    return open_workbook(path)
+
+
+def save_book(
+    path: str | PathLike[str],
+    grids: Mapping[str, Grid],
+    stale: Iterable[str],
+    derived: Collection[str] = (),
+) -> None:
+    """Writes the sheets, of which the first leads to the rest. A folder loses the `stale` ones."""
+    if sum(len(grid) * max(map(len, grid), default=0) for grid in grids.values()) > MAX_CELLS:
+        message = f"it would have over {MAX_CELLS:,} cells, which is the limit. Use JSON."
+        raise file_error(path, message)
+    if format_of(path) == FOLDER:
+        files = [f"{name}.csv" for name in (*grids, *stale)]
+        with folder_written_whole(path, files) as draft:
+            write_folder(draft, grids)
+        return
+    from prodplan.files.sheets.xlsx import write_workbook
+
+    with written_whole(path) as draft:
+        try:
+            write_workbook(draft, grids, derived)
+        except InputError as error:
+            raise file_error(path, f"{error} Use JSON, or a folder of CSV files.") from None

@@ -1,0 +1,97 @@
+"""Which sheet holds which table or field."""
+
+from __future__ import annotations
+
+import collections
+from collections.abc import Iterable, Iterator
+from typing import TypeAlias
+
+from prodplan.data.schema import Column, columns_of
+from prodplan.errors import Fault
+from prodplan.files.sheets.grid import Book, fold, near, warn
+from prodplan.text import listed
+
+SETTINGS = "settings"
+SUMMARY = "summary"
+LONGEST_NAME = 31
+"""Excel's limit on the name of a sheet."""
+
+Part: TypeAlias = tuple[str, str | None]
+"""A table and None, or a table and one of its fields."""
+
+
+def tables_of(owner: type) -> list[Column]:
+    return [column for column in columns_of(owner).values() if column.shape == "table"]
+
+
+def spread_columns(table: Column) -> list[Column]:
+    """The fields that hold many values, and so may have a sheet of their own."""
+    columns = columns_of(table.type).values()
+    return [column for column in columns if column.shape in ("series", "list", "mapping")]
+
+
+def sheet_names(owner: type) -> dict[Part, str]:
+    """The name under which each part is written.
+
+    The full name stays right when a later release gives another table a field of the same name.
+    """
+    names: dict[Part, str] = {}
+    for table in tables_of(owner):
+        names[table.name, None] = table.name[:LONGEST_NAME]
+        for column in spread_columns(table):
+            names[table.name, column.name] = f"{table.name}.{column.name}"[:LONGEST_NAME]
+    return names
+
+
+class Layout:
+    """The names by which the parts of a problem or a plan are known."""
+
+    def __init__(self, owner: type) -> None:
+        self.names = sheet_names(owner)
+        self._parts: dict[str, list[Part]] = collections.defaultdict(list)
+        for table, field in self.names:
+            if field:
+                self._parts[fold(field)].append((table, field))
+        for part, name in self.names.items():
+            self._parts[fold(name)] = self._parts[fold(".".join(filter(None, part)))] = [part]
+        self._settings = {
+            fold(name) for name, column in columns_of(owner).items() if column.shape != "table"
+        }
+
+    def parts_called(self, sheet: str) -> list[Part]:
+        return self._parts.get(fold(sheet), [])
+
+    def claims(self, sheet: str) -> bool:
+        """Whether a sheet of this name would be taken for a part of the data."""
+        return bool(self.parts_called(sheet)) or fold(sheet) in self._settings
+
+    def assign(self, book: Book, sheets: Iterable[str], faults: list[Fault]) -> dict[Part, str]:
+        """The sheet that holds each part."""
+        found: dict[Part, str] = {}
+        for sheet in sheets:
+            parts = self.parts_called(sheet)
+            if len(parts) > 1:
+                choices = listed((self.names[part] for part in parts), "or")
+                message = f"several tables have this field. Rename it to {choices}."
+                faults.append(Fault(message, place=book.places[sheet]))
+            elif parts and found.setdefault(parts[0], sheet) != sheet:
+                message = f"the {book.called(found[parts[0]])} holds the same. Remove one of them."
+                faults.append(Fault(message, place=book.places[sheet]))
+        return found
+
+    def strays(self, book: Book, sheets: Iterable[str], found: dict[Part, str]) -> Iterator[Fault]:
+        """Faults for the other sheets that seem meant to be read, and warnings for the rest."""
+        wanted = [name for part, name in self.names.items() if part not in found]
+        wanted += [part[1] for part in self.names if part[1] and part not in found]
+        for sheet in sheets:
+            place = book.places[sheet]
+            if self.parts_called(sheet):
+                continue
+            if fold(sheet) in self._settings:
+                message = f"this field belongs in the {book.called(SETTINGS)}, along one row."
+                yield Fault(f"{message} Move it there.", place=place)
+            elif name := near(sheet, wanted):
+                message = f"there is no such table or field. Did you mean {name}? Rename it."
+                yield Fault(message, place=place)
+            else:
+                warn(place, "no table or field has this name, so it is ignored.")

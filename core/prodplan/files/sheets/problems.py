@@ -1,0 +1,133 @@
+"""A problem on sheets."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+
+import attrs
+
+from prodplan.data.located import Located
+from prodplan.data.schema import columns_of
+from prodplan.data.structure import unstructure
+from prodplan.discovery import problem_class, problem_classes
+from prodplan.errors import Fault, InputError
+from prodplan.files.documents import file_error
+from prodplan.files.sheets.books import open_book, save_book
+from prodplan.files.sheets.cells import text_of
+from prodplan.files.sheets.grid import Book, Cell, Grid, Sheet, fold
+from prodplan.files.sheets.layout import SETTINGS, SUMMARY, Layout, sheet_names
+from prodplan.files.sheets.records import read_tables
+from prodplan.files.sheets.series import Horizon
+from prodplan.files.sheets.settings import complete_series, read_settings
+from prodplan.files.sheets.tidy import settings_grid, table_grids
+from prodplan.limits import MAX_PERIODS
+from prodplan.problem import Problem
+from prodplan.result import FORMAT_VERSION
+from prodplan.text import listed
+
+
+@attrs.frozen
+class _Head:
+    problem: str
+    format_version: int = FORMAT_VERSION
+
+
+def read_problem(path: Path) -> Located:
+    """What a JSON file of the same problem would hold."""
+    book = open_book(path)
+    name = book.find(SETTINGS)
+    if name is None:
+        if book.find(SUMMARY):
+            raise file_error(path, "this looks like a result. Give the problem's own file.")
+        message = f"it has no {book.called(SETTINGS)}. Add one, with a row for `problem`."
+        raise file_error(path, message)
+    settings = book.read(name)
+    kind = _kind_in(settings)
+    layout, data = Layout(kind), Located(book.source)
+    others = [each for each in book.places if each != name]
+    sheets = layout.assign(book, others, data.faults)
+    data.faults += layout.strays(book, others, sheets)
+    # Each file's decimal marks are evidence for the others, so all are parsed first.
+    _parse_all(book, list(sheets.values()), data)
+    columns = columns_of(_Head) | columns_of(kind)
+    read_settings(settings, columns, data)
+    horizon = _horizon(data)
+    complete_series(columns, data, horizon.count)
+    read_tables(book, kind, sheets, horizon, data)
+    return data
+
+
+def _parse_all(book: Book, names: list[str], data: Located) -> None:
+    unparsed: list[Fault] = []
+    for name in names:
+        try:
+            book.read(name)
+        except InputError as error:
+            unparsed += error.faults
+    if unparsed:
+        raise InputError([*data.faults, *unparsed])
+
+
+def _kind_in(settings: Sheet) -> type[Problem]:
+    for row in settings.rows:
+        for at in row.filled():
+            if fold(row.cells[at]) == "problem" and row.at(at + 1) is not None:
+                try:
+                    kind = problem_class(text_of(row.at(at + 1)))
+                except InputError as error:
+                    raise file_error(f"{settings.row_place(row)}, problem", str(error)) from None
+                if not kind.convertible:
+                    message = f"a {kind.kind} problem stays in its own files. Give those."
+                    raise file_error(settings.row_place(row), message)
+                return kind
+    kinds = listed(problem_classes(), "or")
+    message = f"it has no row with the key `problem` and, in the next cell, its kind: {kinds}."
+    raise file_error(settings.place, message)
+
+
+def _horizon(data: Located) -> Horizon:
+    periods = data.get("periods")
+    if isinstance(periods, list) and all(isinstance(each, str) and each for each in periods):
+        if len(set(periods)) == len(periods) <= MAX_PERIODS:
+            data.labels = tuple(periods)
+            return Horizon(len(periods), data.labels)
+    elif isinstance(periods, int | float) and 1 <= periods <= MAX_PERIODS and periods % 1 == 0:
+        return Horizon(int(periods))
+    return Horizon()
+
+
+def period_cells(problem: Problem) -> list[Cell]:
+    """The labels of the periods, or their numbers."""
+    periods = getattr(problem, "periods", 0)
+    return list(range(1, periods + 1) if isinstance(periods, int) else periods)
+
+
+def write_problem(problem: Problem, path: str | PathLike[str]) -> None:
+    kind, fields = type(problem), unstructure(problem)
+    settings: Grid = [
+        ["key", "value"],
+        ["problem", problem.kind],
+        *settings_grid(kind, fields),
+        ["format_version", FORMAT_VERSION],
+    ]
+    grids = {SETTINGS: settings, **dict(table_grids(kind, fields, period_cells(problem)))}
+    stale = []
+    if Path(path).is_dir():
+        book, layout = open_book(Path(path)), Layout(kind)
+        stale = list(_earlier_sheets(book))
+        for name, place in book.places.items():
+            replaced = (name in grids or name in stale) and place.endswith(".csv")
+            if not replaced and (layout.claims(name) or fold(name) == SETTINGS):
+                message = "this file would be read as a part of the problem."
+                raise file_error(place, f"{message} Remove it, or choose another folder.")
+    save_book(path, grids, stale)
+
+
+def _earlier_sheets(book: Book) -> Iterator[str]:
+    """The sheets that were written with the problem that the folder holds now."""
+    if SETTINGS in book.places:
+        with contextlib.suppress(InputError):
+            yield from sheet_names(_kind_in(book.read(SETTINGS))).values()
