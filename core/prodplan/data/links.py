@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -23,6 +24,18 @@ def link_faults(owner: Any, problem: Any, period_count: int) -> Iterator[Fault]:
         elif value:
             yield from _duplicates(column, value)
             yield from links.broken_in_table(column, value)
+
+
+def as_it_looks(name: str) -> str:
+    """A name without the differences that nobody can see."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def _advice(name: Any, known: Mapping[Any, None]) -> str:
+    names = [str(each) for each in known]
+    if as_it_looks(str(name)) in map(as_it_looks, names):
+        return "One there looks the same, but has other spaces or accents. Copy it from there."
+    return suggestion(name, names)
 
 
 def _duplicates(table: Column, records: tuple[Any, ...]) -> Iterator[Fault]:
@@ -63,7 +76,7 @@ class _Links:
             for name in [value] if column.shape == "scalar" else value:
                 if name not in known:
                     self._suggestions_left -= 1
-                    advice = suggestion(name, known) if self._suggestions_left >= 0 else ""
+                    advice = _advice(name, known) if self._suggestions_left >= 0 else ""
                     yield f"{quoted(name)} is not among the {target}. {advice}".rstrip()
 
     def _keys_of(self, table: str) -> Mapping[Any, None]:

@@ -18,10 +18,17 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "UTF-16BE",
     codecs.BOM_UTF8: "UTF-8",
 }
-# Western, Central European and Cyrillic. In a tie the earlier wins.
-_CODE_PAGES = ("Windows-1252", "Windows-1250", "Windows-1251")
-_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
-_SAMPLE = 1_000_000
+# Western, Central European, Cyrillic, Japanese, Korean and Chinese. In a tie the earlier wins.
+_CODE_PAGES = ("Windows-1252", "Windows-1250", "Windows-1251", "cp932", "cp949", "cp936")
+# The two bytes of each character that is in everyday use, or a plain one.
+_EVERYDAY = {
+    "cp932": re.compile(rb"([\x81-\x98].|[\x00-\x7f])*", re.DOTALL),
+    "cp949": re.compile(rb"([\xa1\xa3\xb0-\xc8][\xa1-\xfe]|[\x00-\x7f])*"),
+    "cp936": re.compile(rb"([\xa1\xa3\xb0-\xd7][\xa1-\xfe]|[\x00-\x7f])*"),
+}
+_WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
+_USUAL_SYMBOLS = re.compile(r"[\xa0\u2013\u2014\u2018-\u201e]|m[²³]$|^°[CF]$|^[£€][A-Za-z]?$")
+_SAMPLE = 100_000
 
 
 def decode(content: bytes, source: str) -> str:
@@ -54,30 +61,40 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _in_a_code_page(content: bytes, start: int, place: str) -> str | None:
-    sample = content[max(0, start - 40) : start + _SAMPLE]
-    words = [word for word in dict.fromkeys(_WORD.findall(sample)) if not word.isascii()][:500]
+    sample = content[content.rfind(b"\n", 0, start) + 1 : start + _SAMPLE]
 
-    def oddities(page: str) -> int:
-        return sum(_is_odd(word.decode(page, "replace")) for word in words)
+    def words(page: str) -> list[str]:
+        found = dict.fromkeys(_WORD.findall(sample.decode(page, "replace")))
+        return [word for word in found if not word.isascii()][:500]
 
-    for page in sorted(_CODE_PAGES, key=oddities):
+    def oddness(page: str) -> float:
+        odd = [_is_odd(word, page) for word in words(page)]
+        return sum(odd) / len(odd)
+
+    for page in sorted(_CODE_PAGES, key=oddness):
         try:
             text = content.decode(page)
         except UnicodeDecodeError:
             continue
         message = (
-            f"this is not UTF-8, so it is read as {page}. If {quoted(words[0].decode(page))} "
-            "looks wrong, save the file as UTF-8."
+            f"this is not UTF-8, so it is read as {page}. If {quoted(words(page)[0])} looks "
+            "wrong, save the file as UTF-8."
         )
         warnings.warn(str(Fault(message, source=place)), ProdplanWarning, stacklevel=2)
         return text
     return None
 
 
-def _is_odd(word: str) -> bool:
-    """Whether a word has a symbol inside it, mixes alphabets, or is all accented letters."""
-    word = re.sub("[\xa0\u2013\u2014\u2018-\u201e]", "", word)
+def _is_odd(word: str, page: str) -> bool:
+    """Whether a word has rare characters, symbols, two alphabets or only accented letters."""
+    if "\ufffd" in word:
+        return True
+    if page in _EVERYDAY:
+        return not _EVERYDAY[page].fullmatch(word.encode(page, "replace"))
+    word = _USUAL_SYMBOLS.sub("", word)
     scripts = {unicodedata.name(letter, "?").split()[0] for letter in word}
-    if len(word) < 2 or scripts == {"CYRILLIC"}:
-        return "\ufffd" in word
+    if len(word) < 2:
+        return False
+    if scripts == {"CYRILLIC"}:
+        return not (word.isupper() or word[1:].islower())
     return scripts != {"LATIN"} or (len(word) > 2 and not re.search("[A-Za-z]", word))

@@ -49,6 +49,8 @@ def read_document(path: Path, suffix: str, text: str | None = None) -> dict[str,
     text = read_text(path) if text is None else text
     language = "JSON" if suffix == ".json" else "TOML"
     too_deep = f"it is nested more than {MAX_NESTING} levels deep, which is the limit."
+    if language == "JSON" and not text.strip():
+        raise file_error(path, "it is empty. Check that it was saved.")
     if language == "TOML" and _DOTTED_KEY.search(text):
         raise file_error(path, too_deep)
     try:
@@ -90,6 +92,8 @@ def take_format_version(data: dict[str, Any], path: Path) -> None:
     version = data.pop("format_version", FORMAT_VERSION)
     if type(version) is Unreadable:
         raise file_error(f"{path}, format_version", version.message)
+    if version == str(FORMAT_VERSION):
+        raise file_error(f"{path}, format_version", "write this number without the quotes.")
     if version != FORMAT_VERSION or isinstance(version, bool):
         raise file_error(
             f"{path}, format_version",

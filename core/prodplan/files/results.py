@@ -27,6 +27,8 @@ Record = TypeVar("Record")
 def _read_document(path: Path) -> dict[str, Any]:
     if format_of(path) == ".html":
         raise file_error(path, "a report cannot be read back. Save the result as .json or .xlsx.")
+    if format_of(path) == ".csv":
+        raise file_error(path, f"this is one sheet of a plan. Give its folder: {path.parent}/")
     if format_of(path) == ".toml":
         # There, nan stands for null.
         return dict(strict_data(read_document(path, ".toml")))

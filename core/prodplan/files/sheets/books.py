@@ -36,7 +36,10 @@ def save_book(
     if format_of(path) == FOLDER:
         files = [f"{name}.csv" for name in (*grids, *stale)]
         with folder_written_whole(path, files) as draft:
-            write_folder(draft, grids)
+            try:
+                write_folder(draft, grids)
+            except InputError as error:
+                raise file_error(path, f"{error} Use a workbook.") from None
         return
     from prodplan.files.sheets.xlsx import write_workbook
 

@@ -50,6 +50,10 @@ def open_folder(folder: Path) -> Book:
     return Book(str(folder), places, reader.read, is_folder=True)
 
 
+def read_file(path: Path) -> Sheet:
+    return _Reader({path.name: path}).read(path.name)
+
+
 class _Reader:
     def __init__(self, files: dict[str, Path]) -> None:
         self.files = files
@@ -73,6 +77,7 @@ class _Reader:
         if self._cells > MAX_CELLS:
             limit = f"{MAX_CELLS:,} cells"
             raise file_error(path, f"with it the folder has over {limit}, which is the limit.")
+        csv.field_size_limit(max(csv.field_size_limit(), len(text)))
         lines = io.StringIO(text[declared.end() :] if declared else text, newline="")
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
         records: list[list[str]] = []
@@ -84,6 +89,8 @@ class _Reader:
                 f"this is not valid CSV: {error}. Check that each quote is closed, and doubled "
                 "inside a cell.",
             ) from None
+        if not text.strip():
+            warn(str(path), "the file is empty. Check that it was saved.")
         evidence = functools.partial(self._marks, name)
         notation = Notation(separator, evidence, functools.partial(warn, str(path)))
         return Sheet(str(path), filled_rows(enumerate(records, 1)), notation)
@@ -108,17 +115,18 @@ def _separator(text: str) -> str:
 
 
 def write_folder(folder: Path, grids: Mapping[str, Grid]) -> None:
-    size = 0
     for name, grid in grids.items():
-        width = max(map(len, grid), default=0)
-        path = folder / f"{name}.csv"
-        # Without the byte-order mark, Excel reads the file in the local code page.
-        with path.open("w", encoding="utf-8-sig", newline="") as file:
-            for row in grid:
-                file.write(",".join(map(_field, row)) + "," * (width - len(row)) + "\r\n")
-        size += path.stat().st_size
-    if size > MAX_FILE_BYTES:
-        raise InputError(f"It would be over {MAX_FILE_BYTES // 10**6} MB, which is the limit.")
+        write_file(folder / f"{name}.csv", grid)
+    if sum(path.stat().st_size for path in folder.iterdir()) > MAX_FILE_BYTES:
+        raise InputError(f"it would be over {MAX_FILE_BYTES // 10**6} MB, which is the limit.")
+
+
+def write_file(path: Path, grid: Grid) -> None:
+    width = max(map(len, grid), default=0)
+    # Without the byte-order mark, Excel reads the file in the local code page.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        for row in grid:
+            file.write(",".join(map(_field, row)) + "," * (width - len(row)) + "\r\n")
 
 
 def _field(cell: Cell) -> str:
@@ -128,4 +136,4 @@ def _field(cell: Cell) -> str:
         return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
     if isinstance(cell, bool):
         return str(cell).lower()
-    return "" if cell is None else repr(cell).removesuffix(".0")
+    return "" if cell is None else str(cell).removesuffix(".0")

@@ -16,7 +16,8 @@ _DRESSED = re.compile(
     r"(?P<exponent>[eE][-+]?\d{1,3})? ?(?:(?P<percent>%)|[$€£¥])?",
     re.ASCII,
 )
-_LOOKALIKES = str.maketrans("\u2212\u2019\xa0\u202f\u2009", "-'   ")
+_FULL_WIDTH = {ord(plain) + 0xFEE0: ord(plain) for plain in "0123456789.,%+-"}
+_LOOKALIKES = str.maketrans("\u2212\u2019\xa0\u202f\u2009", "-'   ") | _FULL_WIDTH
 _WITH_MARK = {
     mark: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}(?P<gap>[{other}' ])\d{{3}}((?P=gap)\d{{3}})*"

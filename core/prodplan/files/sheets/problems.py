@@ -21,7 +21,7 @@ from prodplan.files.sheets.grid import Book, Cell, Grid, Sheet, fold
 from prodplan.files.sheets.layout import SETTINGS, SUMMARY, Layout, sheet_names
 from prodplan.files.sheets.records import read_tables
 from prodplan.files.sheets.series import Horizon
-from prodplan.files.sheets.settings import complete_series, read_settings
+from prodplan.files.sheets.settings import complete_series, kind_cells, read_settings
 from prodplan.files.sheets.tidy import settings_grid, table_grids
 from prodplan.limits import MAX_PERIODS
 from prodplan.problem import Problem
@@ -72,17 +72,15 @@ def _parse_all(book: Book, names: list[str], data: Located) -> None:
 
 
 def _kind_in(settings: Sheet) -> type[Problem]:
-    for row in settings.rows:
-        for at in row.filled():
-            if fold(row.cells[at]) == "problem" and row.at(at + 1) is not None:
-                try:
-                    kind = problem_class(text_of(row.at(at + 1)))
-                except InputError as error:
-                    raise file_error(f"{settings.row_place(row)}, problem", str(error)) from None
-                if not kind.convertible:
-                    message = f"a {kind.kind} problem stays in its own files. Give those."
-                    raise file_error(settings.row_place(row), message)
-                return kind
+    for row, at in kind_cells(settings):
+        place = f"{settings.row_place(row)}, problem"
+        try:
+            kind = problem_class(text_of(row.cells[at]))
+        except InputError as error:
+            raise file_error(place, str(error)) from None
+        if not kind.convertible:
+            raise file_error(place, f"a {kind.kind} problem stays in its own files. Give those.")
+        return kind
     kinds = listed(problem_classes(), "or")
     message = f"it has no row with the key `problem` and, in the next cell, its kind: {kinds}."
     raise file_error(settings.place, message)

@@ -33,10 +33,20 @@ def read_tables(
             known = _keys(owner, column.spec.refers_to, data)
             _keep_names_whole(data[table.name], column, known)
             part = (table.name, column.name)
-            if part in sheets:
+            if part in sheets and _has_no_keys(table, data):
+                # The missing keys are the fault, and every row here would only echo it.
+                data[table.name] = [each | {column.name: Unreadable()} for each in data[table.name]]
+            elif part in sheets:
                 Spread(book.read(sheets[part]), table, column, horizon, known, data).read()
             if column.required and not column.optional:
                 _mark_missing(data[table.name], column, book.called(sheets.get(part, names[part])))
+
+
+def _has_no_keys(table: Column, data: Located) -> bool:
+    key = columns_of(table.type)[key_of(table.type)]
+    values = [record.get(key.name) for record in data[table.name]]
+    unread = (each is None or type(each) is Unreadable for each in values)
+    return key.required and not key.optional and bool(values) and all(unread)
 
 
 def _keys(owner: type, table: str | None, data: Located) -> set[str]:

@@ -14,16 +14,23 @@ from prodplan.files.sheets.grid import Cell, Row, Sheet, fold, is_notes, near, w
 from prodplan.files.sheets.series import series_from
 from prodplan.text import quoted, suggestion
 
+_VALUE_HEADINGS = ("value", "values")
+
+
+def kind_cells(sheet: Sheet) -> Iterator[tuple[Row, int]]:
+    """The row and position of the value that follows the key `problem`."""
+    for row in sheet.rows:
+        for at in row.filled():
+            if at and fold(row.cells[at - 1]) == "problem":
+                yield row, at
+
 
 def keyed_rows(sheet: Sheet) -> Iterator[tuple[Row, str, list[Cell]]]:
     """Each row with its key and the cells after that, less notes and the blanks at the end."""
-    start = next(
-        (at for row in sheet.rows for at, cell in enumerate(row.cells) if fold(cell) == "problem"),
-        0,
-    )
+    start = next((at for _, at in kind_cells(sheet)), 1) - 1
     notes: set[int] = set()
     for row in sheet.rows:
-        if fold(row.at(start + 1)) in ("value", "values") and not notes:
+        if fold(row.at(start + 1)) in _VALUE_HEADINGS and not notes:
             notes = {at for at in row.filled() if at > start + 1 and is_notes(row.cells[at])}
             for at in sorted(notes):
                 warn(sheet.column_place(row, at), f"the column {quoted(row.cells[at])} is ignored.")
@@ -44,6 +51,8 @@ def read_settings(sheet: Sheet, columns: Mapping[str, Column], data: Located) ->
     for row, key, cells in keyed_rows(sheet):
         head, _, entry = key.partition(".")
         column, place = by_fold.get(fold(head)), sheet.row_place(row)
+        if not first_rows and cells and fold(cells[0]) in _VALUE_HEADINGS:
+            continue
         if column is None or bool(entry) != (column.shape == "mapping"):
             if message := _stray(place, key, cells, column, names, started=bool(first_rows)):
                 data.faults.append(Fault(message, place=f"{place}, {key}" if key else place))
@@ -70,7 +79,7 @@ def _stray(
         if not key:
             return "this value has no key. Put its field's name before it."
         return f"there is no such field. {suggestion(key, names)}"
-    if started or (cells and fold(cells[0]) not in ("value", "values")):
+    if started or cells:
         warn(place, f"{quoted(key)} is not a field, so the row is ignored.")
     return None
 

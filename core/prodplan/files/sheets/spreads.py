@@ -8,6 +8,7 @@ from typing import Any
 
 import attrs
 
+from prodplan.data.links import as_it_looks
 from prodplan.data.located import Located, Origin
 from prodplan.data.schema import Column, key_of
 from prodplan.data.values import Unreadable
@@ -128,9 +129,12 @@ class Spread:
         """Each row with its record's index. Rows that share a key follow their records' order."""
         groups: dict[str, list[Row]] = collections.defaultdict(list)
         wanted = {key_at, *positions}
+        by_look = {as_it_looks(key): key for key in self._indices}
         for row in body:
             if not wanted.isdisjoint(row.filled()):
-                groups[text_of(row.at(key_at))].append(row)
+                key = text_of(row.at(key_at))
+                key = key if key in self._indices else by_look.get(as_it_looks(key), key)
+                groups[key].append(row)
         for key, rows in groups.items():
             indices = self._indices.get(key, [])
             if not indices:

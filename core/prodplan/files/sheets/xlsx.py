@@ -10,10 +10,12 @@ from typing import Any
 import xlsxwriter
 
 from prodplan.errors import InputError
-from prodplan.files.sheets.grid import Grid
+from prodplan.files.sheets.grid import Cell, Grid, warn
 from prodplan.files.sheets.guard import guarded
+from prodplan.files.sheets.layout import SUMMARY
 
-_ROWS, _COLUMNS, _CHARACTERS = 1_048_576, 16_384, 32_767
+# Excel's limits. A cell keeps two characters spare for apostrophes.
+_ROWS, _COLUMNS, _CHARACTERS = 1_048_576, 16_384, 32_765
 _NARROWEST, _WIDEST, _ROWS_MEASURED = 8, 60, 200
 
 
@@ -37,6 +39,8 @@ def write_workbook(path: Path, grids: Mapping[str, Grid], derived: Collection[st
             "name": book.add_format(as_text),
         }
         for name, grid in grids.items():
+            if name in derived or name == SUMMARY:
+                grid = _cut_to_size(f"{path.name}, sheet {name}", grid)
             _check_size(name, grid)
             sheet = book.add_worksheet(name)
             _fill(sheet, grid, styles)
@@ -45,12 +49,24 @@ def write_workbook(path: Path, grids: Mapping[str, Grid], derived: Collection[st
     path.write_bytes(content.getvalue())
 
 
+def _cut_to_size(place: str, grid: Grid) -> Grid:
+    """What follows from a plan is cut short, so that its size does not cost the plan itself."""
+
+    def is_long(cell: Cell) -> bool:
+        return isinstance(cell, str) and len(cell) > _CHARACTERS
+
+    if len(grid) <= _ROWS and not any(is_long(cell) for row in grid for cell in row):
+        return grid
+    warn(place, "Excel cannot hold it all, so it is cut short. JSON and CSV files can.")
+    return [[cell[:_CHARACTERS] if is_long(cell) else cell for cell in row] for row in grid[:_ROWS]]
+
+
 def _check_size(name: str, grid: Grid) -> None:
     longest = max((len(cell) for row in grid for cell in row if isinstance(cell, str)), default=0)
     for size, limit, what in (
         (len(grid), _ROWS, "rows"),
         (max(map(len, grid), default=0), _COLUMNS, "columns"),
-        (longest, _CHARACTERS - 2, "characters in one cell"),
+        (longest, _CHARACTERS, "characters in one cell"),
     ):
         if size > limit:
             raise InputError(f"the sheet {name} needs {size:,} {what}, and Excel has {limit:,}.")
