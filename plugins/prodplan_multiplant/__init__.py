@@ -1,0 +1,27 @@
+"""Which lot of a perishable raw material goes to which plant and product, over a season."""
+
+from prodplan_multiplant.plan import Delivery, Run, SeasonPlan
+from prodplan_multiplant.problem import (
+    Intake,
+    Lot,
+    MultiPlant,
+    Plant,
+    Process,
+    Product,
+    Resource,
+    SeasonalShift,
+)
+
+__all__ = [
+    "Delivery",
+    "Intake",
+    "Lot",
+    "MultiPlant",
+    "Plant",
+    "Process",
+    "Product",
+    "Resource",
+    "Run",
+    "SeasonPlan",
+    "SeasonalShift",
+]

@@ -1,0 +1,1 @@
+"""The Dantzig-Wolfe engine. Inside it, every objective is minimised."""

@@ -1,0 +1,27 @@
+"""The settings of the engine."""
+
+from typing import Annotated
+
+import attrs
+
+from prodplan import Field
+
+
+@attrs.frozen(kw_only=True)
+class DecompositionOptions:
+    """The options of `decompose`. A method's own options class may extend it."""
+
+    smoothing: Annotated[
+        float | None,
+        Field("Weight of the best prices so far; 0 is off; absent, it adapts", min=0, below=1),
+    ] = None
+    pricing_share: Annotated[
+        float, Field("Share of the blocks priced between full rounds", above=0, max=1)
+    ] = 1.0
+    max_rounds: Annotated[int | None, Field("Rounds after which to stop", min=1)] = None
+    polish: Annotated[
+        bool, Field("Solve each block once more, with its share of the linking rows held")
+    ] = True
+    processes: Annotated[
+        int | None, Field("Workers that price blocks; absent, as many as pay off", min=1)
+    ] = None

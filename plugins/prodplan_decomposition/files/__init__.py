@@ -1,0 +1,65 @@
+"""A model in an LP or MPS file, with its blocks in a .dec file of the same stem.
+
+The files are read in Python, since a solver's own reader may abort the process on a broken one.
+"""
+
+import codecs
+from pathlib import Path
+from typing import Any
+
+from prodplan.toolkit import listed
+from prodplan_decomposition.files.dec import assign_blocks
+from prodplan_decomposition.files.draft import file_error
+from prodplan_decomposition.files.lp import read_lp
+from prodplan_decomposition.files.mps import read_mps
+
+_READERS = {".lp": read_lp, ".mps": read_mps}
+_MOST_BYTES = 200_000_000
+
+
+def recognises(path: Path, head: str) -> bool:
+    return path.suffix.lower() in (*_READERS, ".dec")
+
+
+def read(path: Path, text: str) -> dict[str, Any]:
+    if path.suffix.lower() == ".dec":
+        model_path = _partner(path, *_READERS)
+        draft = _READERS[model_path.suffix.lower()](model_path, _text_of(model_path))
+        assign_blocks(draft, path, text)
+    else:
+        draft = _READERS[path.suffix.lower()](path, text)
+        dec_path = _partner(path, ".dec")
+        assign_blocks(draft, dec_path, _text_of(dec_path))
+    return {"problem": "block-lp", "name": path.stem, **draft.fields()}
+
+
+def _partner(path: Path, *suffixes: str) -> Path:
+    """The other file of the pair."""
+    found = []
+    for suffix in suffixes:
+        spellings = (path.with_suffix(suffix), path.with_suffix(suffix.upper()))
+        found += [each for each in spellings if each.is_file()][:1]
+    if not found:
+        wanted = listed((path.with_suffix(suffix).name for suffix in suffixes), "or")
+        holds = "the blocks" if suffixes == (".dec",) else "the model"
+        raise file_error(path, None, f"there is no {wanted} beside it. Put {holds} in that file.")
+    if len(found) > 1:
+        names = listed(each.name for each in found)
+        raise file_error(path, None, f"both {names} are beside it. Name the one that you mean.")
+    return found[0]
+
+
+def _text_of(path: Path) -> str:
+    try:
+        if path.stat().st_size > _MOST_BYTES:
+            message = f"it is over {_MOST_BYTES // 10**6} MB, which is the limit."
+            raise file_error(path, None, message)
+        content = path.read_bytes()
+    except OSError as error:
+        raise file_error(path, None, f"it cannot be read: {error.strerror}.") from None
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return content.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise file_error(path, line, "this is not UTF-8. Save it as UTF-8.") from None

@@ -1,0 +1,35 @@
+"""The model as it is, with no regard to its blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import prodplan
+from prodplan.toolkit import mip
+from prodplan_decomposition.model import add_prices, plan_of, program_of
+from prodplan_decomposition.plan import BlockPlan
+from prodplan_decomposition.problem import BlockLP
+
+
+def build(
+    problem: BlockLP, model: mip.Model, options: object, context: prodplan.Context
+) -> Callable[[], BlockPlan]:
+    variables, rows = program_of(problem).fill(model)
+
+    # Without a `context` argument, this is also called during a search, when there are no duals.
+    def read() -> BlockPlan:
+        plan = plan_of(problem, [variable.x for variable in variables])
+        if duals := context.duals(model, dict(enumerate(rows))):
+            add_prices(context, problem, duals.values())
+        return plan
+
+    return read
+
+
+@prodplan.hookimpl
+def prodplan_methods() -> list[prodplan.Method]:
+    return [
+        prodplan.Formulation(
+            "direct", BlockLP, build, summary="The whole model at once, with its integers."
+        )
+    ]

@@ -1,0 +1,193 @@
+"""The pictures of a season's plan."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from prodplan import Chart, Result
+from prodplan.toolkit import np, number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from prodplan_multiplant.problem import MultiPlant
+
+_MOST_ROWS = 30
+_MOST_PERIOD_LABELS = 13
+_LONGEST_NAME = 32
+_AXIS_LETTERS = 100
+_FAINT = 0.3
+# Grey, C7, is for what is left in the field.
+_COLOURS = ("C0", "C1", "C2", "C3", "C4", "C5", "C6", "C8", "C9")
+
+Amounts = Mapping[str, Sequence[float]]
+
+
+def charts(problem: MultiPlant, result: Result) -> Iterator[Chart]:
+    yield from _lot_charts(problem, result)
+    yield from _pack_chart(problem, result)
+    yield from _load_chart(problem, result)
+
+
+def _lot_charts(problem: MultiPlant, result: Result) -> Iterator[Chart]:
+    offered = {lot.name: sum(lot.available) for lot in problem.lots if any(lot.available)}
+    if not offered:
+        return
+    lots, note = _largest(offered, "lots")
+    places = {name: at for at, name in enumerate(lots)}
+    # With one plant, the choice that is left is the intake.
+    several = len(problem.plants) > 1
+    goes_to = {each.name: each.plant if several else each.name for each in problem.intakes}
+    by_lot = {name: [0.0] * len(lots) for name in goes_to.values()}
+    by_period = {name: [0.0] * problem.period_count for name in goes_to.values()}
+    for lot, intake, period, quantity in result.plan.intakes:
+        by_period[goes_to[intake]][period - 1] += quantity
+        if lot in places:
+            by_lot[goes_to[intake]][places[lot]] += quantity
+    ranked = sorted(by_period, key=lambda name: -sum(by_period[name]))
+    named = set(ranked if len(ranked) <= len(_COLOURS) else ranked[: len(_COLOURS) - 1])
+    crop = [sum(units) for units in zip(*(lot.available for lot in problem.lots), strict=True)]
+    yield Chart(
+        "Lots to plants" if several else "Lots to intakes",
+        functools.partial(_by_lot, lots, [offered[name] for name in lots], _pooled(by_lot, named)),
+        caption=f"Where each lot goes over the season.{note}",
+        height=1.3 + 0.2 * len(lots),
+    )
+    yield Chart(
+        "The crop by period",
+        functools.partial(_by_period, problem.period_labels, crop, _pooled(by_period, named)),
+        caption="All that is on offer, and where it goes.",
+        height=3,
+    )
+
+
+def _pack_chart(problem: MultiPlant, result: Result) -> Iterator[Chart]:
+    made: dict[str, list[float]] = defaultdict(lambda: [0.0] * problem.period_count)
+    for row in result.tables["schedule"]:
+        made[row["product"]][row["period"] - 1] += row["made"]
+    sales = {p.name: abs(p.price) * sum(made[p.name]) for p in problem.products if p.name in made}
+    if sales:
+        products, note = _largest(sales, "products by sales")
+        shares = {name: [x / (max(made[name]) or 1) for x in made[name]] for name in products}
+        figures = {name: [_brief(x) if x else "" for x in made[name]] for name in products}
+        yield Chart(
+            "The pack",
+            functools.partial(_grid, problem.period_labels, shares, figures, "C0"),
+            caption=f"Units made. The darkest cell is a product's largest period.{note}",
+            height=0.8 + 0.24 * len(products),
+        )
+
+
+def _load_chart(problem: MultiPlant, result: Result) -> Iterator[Chart]:
+    load: dict[str, list[float]] = defaultdict(list)
+    for row in result.tables["load"]:
+        load[row["resource"]].append(row["used"] / row["capacity"] if row["capacity"] else 0.0)
+    if load:
+        resources, note = _largest({name: sum(row) for name, row in load.items()}, "loads")
+        shares = {name: load[name] for name in resources}
+        figures = {name: [f"{x:.0%}" if x else "" for x in load[name]] for name in resources}
+        yield Chart(
+            "Load",
+            functools.partial(_grid, problem.period_labels, shares, figures, "C1"),
+            caption=f"The share of each resource's capacity that is used.{note}",
+            height=0.8 + 0.24 * len(resources),
+        )
+
+
+def _largest(sizes: Mapping[str, float], what: str) -> tuple[list[str], str]:
+    """The names to show, in their own order, and a note for the caption if some are left out."""
+    kept = set(sorted(sizes, key=lambda name: -sizes[name])[:_MOST_ROWS])
+    note = f" The {len(kept)} largest of {len(sizes):,} {what}." if len(kept) < len(sizes) else ""
+    return [name for name in sizes if name in kept], note
+
+
+def _pooled(amounts: Amounts, named: set[str]) -> list[tuple[str, Sequence[float]]]:
+    layers = [(_short(name), row) for name, row in amounts.items() if name in named]
+    if others := [row for name, row in amounts.items() if name not in named]:
+        layers.append((f"{len(others)} others", [sum(each) for each in zip(*others, strict=True)]))
+    return layers
+
+
+def _by_lot(
+    lots: list[str], offered: list[float], layers: list[tuple[str, Sequence[float]]], figure: Figure
+) -> None:
+    axes, places, so_far = figure.subplots(), range(len(lots)), np.zeros(len(lots))
+    axes.barh(places, offered, color="C7", alpha=_FAINT)
+    for (_, row), colour in zip(layers, _COLOURS, strict=False):
+        axes.barh(places, row, left=so_far, color=colour)
+        so_far = so_far + row
+    axes.set_yticks(places, map(_short, lots))
+    axes.set(xlim=(0, 1.02 * max(offered)), ylim=(len(lots) - 0.4, -0.6), xlabel="Units")
+    axes.grid(visible=False, axis="y")
+    _legend(figure, layers)
+
+
+def _by_period(
+    labels: Sequence[str],
+    crop: list[float],
+    layers: list[tuple[str, Sequence[float]]],
+    figure: Figure,
+) -> None:
+    axes, edges, so_far = figure.subplots(), np.arange(len(labels) + 1) - 0.5, np.zeros(len(crop))
+    axes.stairs(crop, edges, fill=True, color="C7", alpha=_FAINT)
+    for (_, row), colour in zip(layers, _COLOURS, strict=False):
+        axes.stairs(so_far + row, edges, baseline=so_far, fill=True, color=colour)
+        so_far = so_far + row
+    if len(labels) <= _MOST_ROWS:
+        axes.vlines(edges, 0, max(crop), color="white", linewidth=3)
+    axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.02 * max(crop)), ylabel="Units")
+    axes.grid(visible=False, axis="x")
+    _label_periods(axes, labels)
+    _legend(figure, layers)
+
+
+def _legend(figure: Figure, layers: list[tuple[str, Sequence[float]]]) -> None:
+    from matplotlib.patches import Patch
+
+    handles = [Patch(color=colour) for colour in _COLOURS[: len(layers)]]
+    handles.append(Patch(color="C7", alpha=_FAINT))
+    labels = [*(name for name, _ in layers), "Not taken"]
+    figure.legend(handles, labels, loc="outside upper center", ncols=4)
+
+
+def _grid(
+    labels: Sequence[str],
+    shares: Amounts,
+    figures: Mapping[str, Sequence[str]],
+    colour: str,
+    figure: Figure,
+) -> None:
+    from matplotlib.colors import LinearSegmentedColormap
+
+    axes = figure.subplots()
+    shades = LinearSegmentedColormap.from_list("shades", ["white", colour])
+    # The darkest shade stays light enough for black figures.
+    axes.imshow(
+        list(shares.values()), cmap=shades, vmin=0, vmax=1.6, aspect="auto", interpolation="none"
+    )
+    for y, row in enumerate(figures.values() if len(labels) <= _MOST_PERIOD_LABELS else ()):
+        for x, text in enumerate(row):
+            if text:
+                axes.text(x, y, text, ha="center", va="center", fontsize=8, in_layout=False)
+    axes.set_yticks(range(len(shares)), map(_short, shares))
+    axes.grid(visible=False)
+    _label_periods(axes, labels)
+
+
+def _label_periods(axes: Axes, labels: Sequence[str]) -> None:
+    widest = min(max(map(len, labels)), _LONGEST_NAME)
+    step = math.ceil(len(labels) / min(_MOST_PERIOD_LABELS, _AXIS_LETTERS // (widest + 2)))
+    axes.set_xticks(range(0, len(labels), step), map(_short, labels[::step]))
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+
+
+def _brief(units: float) -> str:
+    return number(round(units) if units >= 100 else float(f"{units:.3g}"))

@@ -1,0 +1,196 @@
+"""Solves without `min_run`, drops or fills up the short runs, and merges runs between periods."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import random
+from collections import defaultdict
+from typing import Annotated
+
+import attrs
+
+import prodplan
+from prodplan import Context, Field
+from prodplan.toolkit import exceeds, mip
+from prodplan_multiplant.methods.direct import DIRECT
+from prodplan_multiplant.model import DISSERTATION
+from prodplan_multiplant.model.choices import Choices
+from prodplan_multiplant.model.season import Cell, Season, declines_for_size, open_cells
+from prodplan_multiplant.plan import SeasonPlan
+from prodplan_multiplant.problem import MultiPlant
+
+_SHARE_SETTLED_AT_ONCE = 0.34
+_SHARE_OF_TIME_FOR_OPENING = 0.4
+_NODES_FOR_A_MERGE = 200
+_WORTHWHILE = 1e-6
+
+
+@attrs.frozen
+class Options:
+    passes: Annotated[int, Field("The most passes of merging over pairs of periods", min=0)] = 3
+
+
+def run(problem: MultiPlant, context: Context, options: Options) -> None:
+    cells = _working_cells(problem, context)
+    if cells is None:
+        return
+    runs = _Runs(Season(problem, cells=cells), context)
+    outcome = runs.solve()
+    if cells == open_cells(problem):
+        context.report_bound(outcome.bound)
+        if outcome.status == "infeasible":
+            context.report_infeasible()
+        if outcome.status == "unbounded" and not runs.least:
+            context.report_unbounded()
+    if outcome.solved:
+        context.add_stats(short_runs=len(runs.short()))
+    if not (outcome.solved and runs.settle()) and context.plan is None:
+        if not context.should_stop():
+            context.solve(problem, DIRECT, share=True)
+        return
+    for _ in range(options.passes if runs.least else 0):
+        if not _merge_pass(runs, context):
+            break
+
+
+def _working_cells(problem: MultiPlant, context: Context) -> set[Cell] | None:
+    """When each plant is open, chosen as if there were no `min_run`. None if no plan exists."""
+    cells = open_cells(problem)
+    if not any(plant.has_costs for plant in problem.plants):
+        return cells
+    season = Season(problem)
+    choices = Choices(season, context)
+    choices.add_openings()
+    model = context.model("max")
+    variables, _ = season.program.fill(model)
+    outcome = context.optimize(model, time_limit=_SHARE_OF_TIME_FOR_OPENING * context.time_left)
+    context.report_bound(outcome.bound)
+    if outcome.status == "infeasible":
+        context.report_infeasible()
+        return None
+    return cells - choices.shut([each.x for each in variables]) if outcome.solved else cells
+
+
+class _Runs:
+    """The season's linear programme, kept warm while runs are switched on and off."""
+
+    def __init__(self, season: Season, context: Context) -> None:
+        self.season = season
+        self._context = context
+        self._model = context.model("max")
+        self._variables, _ = season.program.fill(self._model)
+        min_runs = {each.name: each.min_run for each in season.problem.processes if each.min_run}
+        self.least = {key: min_runs[key[0]] for key in season.levels if key[0] in min_runs}
+
+    def solve(self) -> prodplan.Outcome:
+        return self._context.optimize(self._model)
+
+    def _level(self, key: Cell) -> mip.Var:
+        return self._variables[self.season.levels[key]]
+
+    def _switch(self, key: Cell, on: bool) -> None:
+        level = self._level(key)
+        level.lb = 0.0
+        level.ub = mip.INF if on else 0.0
+        level.lb = self.least[key] if on else 0.0
+
+    def _release(self, key: Cell) -> None:
+        self._level(key).lb, self._level(key).ub = 0.0, mip.INF
+
+    def short(self) -> dict[Cell, float]:
+        """The runs that are too short, each with its share of its `min_run`."""
+        levels = ((key, self._level(key).x, least) for key, least in self.least.items())
+        return {key: x / least for key, x, least in levels if x > 1e-9 and exceeds(least, x)}
+
+    def settle(self) -> bool:
+        """Drops or fills up the short runs, the clearest first, and reports the plan."""
+        at_once = _SHARE_SETTLED_AT_ONCE
+        while short := self.short():
+            clearest = sorted(short, key=lambda key: -abs(short[key] - 0.5))
+            batch = clearest[: max(1, math.ceil(at_once * len(short)))]
+            while not self._try({key: short[key] >= 0.5 for key in batch}):
+                if self._context.should_stop():
+                    return False
+                if len(batch) > 1:
+                    batch = batch[: len(batch) // 2]
+                elif self._try({batch[0]: short[batch[0]] < 0.5}):
+                    break
+                else:
+                    return False
+        return self._report()
+
+    def _try(self, switches: dict[Cell, bool]) -> bool:
+        for key, on in switches.items():
+            self._switch(key, on)
+        solved = self.solve().solved
+        for key in () if solved else switches:
+            self._release(key)
+        return solved
+
+    def rebalance(self, plan: SeasonPlan) -> None:
+        """Reports the best plan that has the same runs as this one."""
+        running = {(run.process, run.period) for run in plan.runs if exceeds(run.level, 0)}
+        if self._try({key: key in running for key in self.least}):
+            self._report()
+
+    def _report(self) -> bool:
+        plan = self.season.plan([variable.x for variable in self._variables])
+        return self._context.report(plan).feasible
+
+
+def _merge_pass(runs: _Runs, context: Context) -> bool:
+    """Plans each pair of periods afresh, near ones first. Says whether the profit rose."""
+    before = context.objective
+    assert before is not None
+    periods = sorted({period for _, period in runs.least})
+    pairs = list(itertools.combinations(periods, 2)) or [(periods[0], periods[0])]
+    random.Random(context.seed).shuffle(pairs)
+    for pair in sorted(pairs, key=lambda pair: pair[1] - pair[0]):
+        if context.should_stop():
+            return False
+        if plan := _replanned(runs.season, set(pair), context):
+            runs.rebalance(plan)
+    return (context.objective or 0.0) > before + _WORTHWHILE * abs(before)
+
+
+def _replanned(whole: Season, periods: set[int], context: Context) -> SeasonPlan | None:
+    """The best plan so far with these periods planned afresh, where that gains."""
+    problem, plan = whole.problem, context.plan
+    rest = SeasonPlan(
+        [each for each in plan.intakes if each.period not in periods],
+        [each for each in plan.runs if each.period not in periods],
+    )
+    elsewhere: dict[Cell, float] = defaultdict(float)
+    for row in problem.evaluate(rest).tables["schedule"]:
+        elsewhere[row["product"], row["period"]] += row["made"]
+    cells = {cell for cell in whole.cells if cell[1] in periods}
+    season = Season(problem, cells=cells, elsewhere=elsewhere)
+    choices = Choices(season, context)
+    choices.add_min_runs(or_decline=False)
+    model = context.model("max")
+    variables, _ = season.program.fill(model)
+    start = {variables[j]: on for j, on in choices.switches(plan).items()}
+    outcome = context.optimize(
+        model, start=start, max_nodes=_NODES_FOR_A_MERGE, time_limit=context.time_left / 4
+    )
+    now = sum(season.program.variables[j].objective * x for j, x in season.point(plan).items())
+    if outcome.objective is None or outcome.objective <= now + _WORTHWHILE * abs(now):
+        return None
+    fresh = choices.plan([variable.x for variable in variables])
+    return SeasonPlan([*rest.intakes, *fresh.intakes], [*rest.runs, *fresh.runs])
+
+
+@prodplan.hookimpl
+def prodplan_methods() -> list[prodplan.Method]:
+    return [
+        prodplan.Method(
+            "consolidate",
+            MultiPlant,
+            run,
+            summary="Solves without min_run, then drops, fills up or merges short runs.",
+            source=f"{DISSERTATION}, appendix C to chapter 8",
+            options=Options,
+            declines=declines_for_size,
+        )
+    ]

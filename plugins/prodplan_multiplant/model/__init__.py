@@ -1,0 +1,3 @@
+"""What the methods share."""
+
+DISSERTATION = "Fruin, A Linear Programming Model of a Multiplant Tomato Packing Firm"

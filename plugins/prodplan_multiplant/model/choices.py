@@ -1,0 +1,177 @@
+"""The yes-or-no decisions: whether a process runs, and when a plant is open."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from prodplan import Context, DeclinedError
+from prodplan.toolkit import exceeds
+from prodplan_decomposition import BlockProgram
+from prodplan_multiplant.model.season import Cell, Season, Terms
+from prodplan_multiplant.plan import SeasonPlan
+
+if TYPE_CHECKING:
+    from prodplan_multiplant.problem import Plant
+
+# A switch's limit is a little loose, so that it never takes the shadow price of a real one.
+_LOOSE = 1.001
+
+
+class Choices:
+    """Adds switches to a season's programme."""
+
+    def __init__(self, season: Season, context: Context) -> None:
+        self._season = season
+        self._program = season.program
+        self._context = context
+        self._linear_rows = list(season.program.rows)
+        self.running: dict[Cell, int] = {}
+        self.active: dict[Cell, int] = {}
+
+    def add_min_runs(self, *, or_decline: bool = True) -> None:
+        """A run is 0, or between its least and the most that it could ever be."""
+        least = {process.name: process.min_run for process in self._season.problem.processes}
+        for (name, period), level in self._season.levels.items():
+            if not least[name]:
+                continue
+            most, label = self._most[level], f"[{name},{period}]"
+            if math.isinf(most):
+                if not or_decline:
+                    continue
+                raise DeclinedError(
+                    f"Nothing limits the level of {name}, so its min_run cannot be modelled. "
+                    "Give it a resource with a capacity, or use consolidate."
+                )
+            on = self.running[name, period] = self._switch(f"running{label}")
+            self._program.add_row(f"min_run{label}", {level: 1, on: -least[name]}, lower=0)
+            self._program.add_row(f"idle{label}", {level: 1, on: -most * _LOOSE}, upper=0)
+
+    def add_openings(self) -> None:
+        """A plant with costs works only in one unbroken stretch, and pays for all of it."""
+        for plant in self._season.problem.plants:
+            if plant.has_costs:
+                self._one_stretch(plant)
+        if self.active:
+            self._take_only_when_active()
+            self._run_only_when_active()
+
+    def _one_stretch(self, plant: Plant) -> None:
+        starts: Terms = {}
+        before: Terms = {}
+        for period in range(1, self._season.problem.period_count + 1):
+            label = f"[{plant.name},{period}]"
+            active = self._switch(f"active{label}", -plant.period_cost)
+            start = self._program.add_variable(f"starts{label}", -plant.startup_cost, upper=1)
+            self._program.add_row(f"start{label}", {start: 1, active: -1, **before}, lower=0)
+            self.active[plant.name, period], starts[start], before = active, 1, {active: 1}
+        self._program.add_row(f"one_start[{plant.name}]", starts, upper=1)
+
+    def _take_only_when_active(self) -> None:
+        available = {lot.name: lot.available for lot in self._season.problem.lots}
+        for (lot, period), takers in self._season.takers.items():
+            for plant, terms in takers.items():
+                if (active := self.active.get((plant, period))) is not None:
+                    terms = {**terms, active: -available[lot][period - 1] * _LOOSE}
+                    self._program.add_row(f"takes[{lot},{plant},{period}]", terms, upper=0)
+
+    def _run_only_when_active(self) -> None:
+        season, add_row = self._season, self._program.add_row
+        for (name, period), level in season.levels.items():
+            active = self.active.get(season.cell_of[level])
+            if active is not None and math.isfinite(most := self._most[level]):
+                add_row(f"runs[{name},{period}]", {level: 1, active: -most * _LOOSE}, upper=0)
+        # These follow from the rest, but bring the relaxation much closer.
+        homes = {resource.name: resource.plant for resource in season.problem.resources}
+        for (name, period), number in season.capacity_rows.items():
+            if (active := self.active.get((homes[name], period))) is not None:
+                row = self._program.rows[number]
+                terms = {**row.terms, active: -row.upper * _LOOSE}
+                add_row(f"manned[{name},{period}]", terms, upper=0)
+
+    def _switch(self, name: str, objective: float = 0.0) -> int:
+        return self._program.add_variable(name, objective, upper=1, integer=True)
+
+    @functools.cached_property
+    def _most(self) -> list[float]:
+        """The most that each intake and run can be, whatever the targets."""
+        limits = BlockProgram("max")
+        for _ in self._season.cell_of:
+            limits.add_variable("")
+        for row in self._linear_rows:
+            if row.lower <= 0:
+                limits.add_row("", row.terms, lower=row.lower, upper=row.upper)
+        most = _implied_limits(limits)
+        problem = self._season.problem
+        switched = {each.name for each in problem.processes if each.min_run}
+        costly = {plant.name for plant in problem.plants if plant.has_costs}
+        open_ended = {j: key for key, j in self._season.levels.items() if math.isinf(most[j])}
+        for group in (
+            [j for j, (name, _) in open_ended.items() if name in switched],
+            [j for j in open_ended if self._season.cell_of[j][0] in costly],
+        ):
+            total = _largest_sum(limits, group, self._context) if group else math.inf
+            for j in group:
+                most[j] = min(most[j], total)
+        return most
+
+    def plan(self, values: Sequence[float]) -> SeasonPlan:
+        """The plan, without the traces of work that a switch at 1e-7 lets through."""
+        season, kept = self._season, list(values)
+        for key, on in self.running.items():
+            kept[season.levels[key]] *= round(values[on])
+        shut = self.shut(values)
+        for j, cell in enumerate(season.cell_of if shut else ()):
+            if cell in shut and math.isfinite(self._most[j]):
+                kept[j] = 0.0
+        return season.plan(kept)
+
+    def shut(self, values: Sequence[float]) -> set[Cell]:
+        return {cell for cell, active in self.active.items() if values[active] < 0.5}
+
+    def switches(self, plan: SeasonPlan) -> dict[int, float]:
+        """The switches' values in a plan."""
+        season = self._season
+        values = season.point(plan)
+        worked: dict[str, list[int]] = {plant.name: [] for plant in season.problem.plants}
+        for plant, period in {season.cell_of[j] for j, x in values.items() if exceeds(x, 0)}:
+            worked[plant].append(period)
+        return {
+            on: float(exceeds(values[season.levels[key]], 0)) for key, on in self.running.items()
+        } | {
+            active: float(
+                min(worked[plant], default=math.inf) <= t <= max(worked[plant], default=0)
+            )
+            for (plant, t), active in self.active.items()
+        }
+
+
+def _implied_limits(program: BlockProgram) -> list[float]:
+    """Passes limits from row to row, among variables that are all at least 0."""
+    most = [math.inf] * len(program.variables)
+    sides = [
+        (row.terms, sign, sign * limit)
+        for row in program.rows
+        for sign, limit in ((1, row.upper), (-1, row.lower))
+        if math.isfinite(limit)
+    ]
+    unlimited = len(most) + 1
+    while unlimited > (unlimited := most.count(math.inf)):
+        for terms, sign, limit in sides:
+            room = limit - sum(sign * a * most[j] for j, a in terms.items() if sign * a < 0)
+            for j, a in terms.items():
+                if sign * a > 0 and room < sign * a * most[j]:
+                    most[j] = room / (sign * a)
+    return most
+
+
+def _largest_sum(program: BlockProgram, group: list[int], context: Context) -> float:
+    """A limit for processes that feed each other in a circle, where passing limits on fails."""
+    model = context.model("max")
+    variables, _ = program.fill(model)
+    for j in group:
+        variables[j].obj = 1.0
+    outcome = context.optimize(model)
+    return math.inf if outcome.objective is None else outcome.objective
