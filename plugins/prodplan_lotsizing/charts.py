@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _MOST_MACHINES = 30
 _MOST_PERIODS = 156
-_MOST_ITEMS_NAMED = 7
+_MOST_ITEMS_NAMED, _LEAST_SHARE_NAMED = 7, 0.25
 _MOST_COLUMNS_WRITTEN, _MOST_CELLS_WRITTEN = 26, 320
 _LETTERS_ACROSS = 110
 _GREY = "#d5dae0"
@@ -98,16 +98,14 @@ def _stock_chart(problem: LotSizing, rows: Sequence[Any], labels: Sequence[str],
     totals: Counter[str] = Counter()
     for row in rows:
         totals[row["item"]] += row["stock"] + row["late"]
-    if colours := item_colours(problem):
-        colours = {name: colour for name, colour in colours.items() if name in totals}
-    else:
-        largest = totals.most_common(_MOST_ITEMS_NAMED)
-        colours = {name: f"C{at}" for at, (name, _) in enumerate(largest)}
+    colours = _named_items(problem, totals)
     layers = [(shortened(name, 28), colour) for name, colour in colours.items()]
     caption = "Units in stock at the end of each period."
     if any(row["late"] for row in rows):
         caption += " Units that are late are below the line."
-    if others := len(totals) - len(colours):
+    if not colours:
+        layers.append(("All items", "C0"))
+    elif others := len(totals) - len(colours):
         layers.append((f"{others:,} other item{'s' * (others > 1)}", _GREY))
         caption += f" The {len(colours)} items with the most are named."
     layer_of = {name: at for at, name in enumerate(colours)}
@@ -116,6 +114,16 @@ def _stock_chart(problem: LotSizing, rows: Sequence[Any], labels: Sequence[str],
         units[:, layer_of.get(row["item"], -1), row["period"] - 1] += row["stock"], -row["late"]
     draw = functools.partial(_draw_stock, layers, units, labels)
     return Chart("Stock and backlog", draw, caption=caption + cut, height=2.9)
+
+
+def _named_items(problem: LotSizing, totals: Counter[str]) -> dict[str, str]:
+    """The items that get a colour: all of a few, the largest of many, or none that stands out."""
+    if colours := item_colours(problem):
+        return {name: colour for name, colour in colours.items() if name in totals}
+    largest = totals.most_common(_MOST_ITEMS_NAMED)
+    if sum(units for _, units in largest) < _LEAST_SHARE_NAMED * totals.total():
+        return {}
+    return {name: f"C{at}" for at, (name, _) in enumerate(largest)}
 
 
 def _draw_stock(

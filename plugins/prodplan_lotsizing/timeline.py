@@ -106,8 +106,9 @@ def _shifts(problem: LotSizing, plan: LotPlan, names: set[str], periods: int) ->
 def _draw(shifts: list[_Shift], colours: dict[str, str], figure: Figure) -> None:
     axes = figure.subplots()
     widest = max(shift.capacity + shift.max_overtime for shift in shifts)
+    work = max(shift.used for shift in shifts)
     # A capacity far above the work would squeeze the lots out of sight.
-    span = min(widest, 2 * max(shift.used for shift in shifts)) or widest or 1.0
+    span = max(work, min(widest, 2 * work)) or widest or 1.0
     axes.set(xlim=(-0.016 * span, 1.016 * span), ylim=(shifts[-1].y + 0.7, -0.5))
     free = _fill(axes, [(s.y, 0, s.capacity) for s in shifts], facecolor=_FREE)
     extra = [(s.y, s.capacity, s.capacity + s.max_overtime) for s in shifts]
@@ -150,7 +151,7 @@ def _draw_marks(axes: Axes, shifts: list[_Shift], span: float) -> dict[str, Any]
         "Setup": _fill(axes, setups, facecolor=_SETUP),
         "Setup carried over": _mark(axes, carried, marker=">", markersize=5, color=_SETUP),
         "Capacity": _mark(axes, limits, marker="|", markersize=14, color="black"),
-        "Overtime": _fill(axes, overtime, fill=False, edgecolor="C3", hatch="////", linewidth=1),
+        "Overtime": _fill(axes, overtime, fill=False, edgecolor="C3", hatch="///", linewidth=1),
     }
 
 

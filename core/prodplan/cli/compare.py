@@ -34,8 +34,9 @@ from prodplan.comparison.tables import (
     status_in_words,
 )
 from prodplan.errors import InputError
+from prodplan.files.formats import format_of
 from prodplan.files.problems import Typed
-from prodplan.files.writing import check_destination, format_of
+from prodplan.files.writing import check_destination
 from prodplan.text import number
 
 _FILES_BLAMED = 20

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import csv
-import io
+import itertools
 import re
 import warnings
 from collections import defaultdict
@@ -12,9 +11,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
-from prodplan.data.values import converter
+from prodplan.data.values import Unreadable, converter
 from prodplan.errors import Fault, InputError, ProdplanWarning
-from prodplan.files.documents import file_error, read_text
+from prodplan.files.documents import file_error
+from prodplan.files.sheets.cells import is_number, text_of, value_of
+from prodplan.files.sheets.csv_files import read_file
+from prodplan.files.sheets.grid import Row, Sheet, fold
 from prodplan.text import listed, quoted, suggestion
 
 References: TypeAlias = Mapping[str, float] | str | PathLike[str]
@@ -55,39 +57,53 @@ def _given(reference: Mapping[str, float]) -> dict[str, float]:
     for name, value in reference.items():
         try:
             if value is not None:
-                values[str(name)] = converter.structure(value, float)
+                values[str(name)] = _number(value)
         except ValueError as error:
             raise file_error(f"Reference value of {name}", str(error)) from None
     return values
 
 
 def _read(path: Path, column: str | None) -> dict[str, float]:
-    text = read_text(path)
-    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    lines = enumerate(csv.reader(io.StringIO(text), delimiter=delimiter), 1)
-    rows = [(at, [cell.strip() for cell in row]) for at, row in lines if "".join(row).strip()]
-    header = rows[0][1] if rows else []
-    at = _column_at(path, header, column)
-    values, faults = {}, []
-    for line, row in rows[1:]:
-        if len(row) > at and row[at]:
-            try:
-                values[row[0]] = converter.structure(float(row[at]), float)
-            except ValueError:
-                place = f"{path}, row {line} ({row[0]}), {header[at]}"
-                faults.append(Fault(f"{quoted(row[at])} is not a number.", place=place))
+    sheet = read_file(path)
+    # A title above the headers fills one cell.
+    rows = list(itertools.dropwhile(lambda row: len(row.filled()) < 2, sheet.rows))
+    if not rows or any(map(is_number, rows[0].cells[1:])):
+        raise file_error(path, "it needs headers, then a name and its values in each row.")
+    at = _column_at(sheet, rows, column)
+    values: dict[str, float] = {}
+    faults = []
+    for row in (each for each in rows[1:] if each.at(at) is not None):
+        name = text_of(row.at(0))
+        try:
+            value = _number(value_of(row.at(at), float, sheet))
+            if values.setdefault(name, value) != value:
+                raise ValueError("an earlier row has another value for this name. Remove one.")
+        except ValueError as error:
+            place = f"{sheet.row_place(row)} ({name}), {text_of(rows[0].at(at))}"
+            faults.append(Fault(str(error), place=place))
     if faults:
         raise InputError(faults)
     return values
 
 
-def _column_at(path: Path, header: list[str], column: str | None) -> int:
-    names = header[1:]
-    if not names:
-        raise file_error(path, "it needs a column of names and a column of values, with headers.")
-    if column is None and len(names) > 1:
-        choices = listed(names, "or")
-        raise file_error(path, f"it has several columns. Name a reference column: {choices}.")
-    if column is not None and column not in names:
-        raise file_error(path, f"it has no column {quoted(column)}. {suggestion(column, names)}")
-    return 1 if column is None else 1 + names.index(column)
+def _number(value: object) -> float:
+    if isinstance(value, Unreadable):
+        raise ValueError(value.message)
+    return converter.structure(value, float)
+
+
+def _column_at(sheet: Sheet, rows: Sequence[Row], column: str | None) -> int:
+    """The column of this name, or else the only one with numbers."""
+    headers = {text_of(rows[0].at(at)): at for at in rows[0].filled() if at}
+    if column is not None:
+        for name, at in headers.items():
+            if fold(name) == fold(column):
+                return at
+        message = f"it has no column {quoted(column)}. {suggestion(column, headers)}"
+        raise file_error(sheet.place, message)
+    numeric = [name for name, at in headers.items() if any(is_number(row.at(at)) for row in rows)]
+    if len(numeric or headers) > 1:
+        choices = listed(numeric or headers, "or")
+        message = f"it has several columns. Choose {choices} with --reference-column."
+        raise file_error(sheet.place, message)
+    return headers[next(iter(numeric or headers))]

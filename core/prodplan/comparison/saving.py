@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import csv
 from os import PathLike
-from pathlib import Path
 
 import attrs
 
@@ -12,7 +10,9 @@ from prodplan.comparison.profile import profile_chart
 from prodplan.comparison.scores import COLUMNS, Comparison
 from prodplan.comparison.tables import WORDED, counted, results_table, summary_table, troubles
 from prodplan.files.documents import document_text
-from prodplan.files.writing import check_destination, format_of, written_whole
+from prodplan.files.formats import format_of
+from prodplan.files.sheets.csv_files import write_file
+from prodplan.files.writing import check_destination, written_whole
 from prodplan.report.drawing import save_picture
 from prodplan.report.rendering import pictures, render
 from prodplan.report.tables import Grid, grid
@@ -26,7 +26,8 @@ def save_comparison(comparison: Comparison, path: str | PathLike[str]) -> None:
     suffix = format_of(path)
     with written_whole(path) as draft:
         if suffix == ".csv":
-            _write_csv(comparison, draft)
+            rows = ([row[name] for name in COLUMNS] for row in comparison.rows)
+            write_file(draft, [list(COLUMNS), *rows])
         elif suffix == ".json":
             text = document_text(comparison.to_dict(), suffix)
             draft.write_text(text, "utf-8", errors="backslashreplace")
@@ -34,15 +35,6 @@ def save_comparison(comparison: Comparison, path: str | PathLike[str]) -> None:
             draft.write_text(_page(comparison), "utf-8")
         else:
             save_picture(profile_chart(comparison), draft)
-
-
-def _write_csv(comparison: Comparison, path: Path) -> None:
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(COLUMNS)
-        for row in comparison.rows:
-            cells = (row[name] for name in COLUMNS)
-            writer.writerow(f"'{c}" if isinstance(c, str) and c[:1] in "=+-@" else c for c in cells)
 
 
 def _page(comparison: Comparison) -> str:

@@ -12,9 +12,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from prodplan.data.structure import unstructure
+import attrs
+
+from prodplan.data.structure import structure, unstructure
 from prodplan.errors import InputError
-from prodplan.files.documents import document_text, file_error, read_document
+from prodplan.files.documents import document_text, file_error, read_document, take_format_version
+from prodplan.files.stored import Stored
 from prodplan.files.writing import check_destination, written_whole
 from prodplan.job import Job
 from prodplan.problem import Problem
@@ -76,11 +79,13 @@ class Store:
 def read_stored(path: Path) -> dict[str, Any] | None:
     """A result that can be used again. A crash may have been the machine's fault, so it cannot."""
     try:
-        result = read_document(path, ".json")
+        fields = read_document(path, ".json")
+        take_format_version(fields, path)
+        # A row needs neither of these, and they are nearly all of the file.
+        stored = structure(Stored, fields | {"plan": None, "tables": {}}, str(path))
     except InputError:
         return None
-    whole = all(field in result for field in (*_REPRODUCING, "status", "history", "seconds"))
-    return result if whole and result["stopped_by"] in (None, "time-limit") else None
+    return attrs.asdict(stored) if stored.stopped_by in (None, "time-limit") else None
 
 
 def write_stored(path: Path, result: Mapping[str, Any]) -> None:

@@ -16,7 +16,7 @@ from prodplan.report.progress import progress_charts
 from prodplan.report.rendering import pictures, render
 from prodplan.report.tables import Grid, grid
 from prodplan.result import Result, strict_data
-from prodplan.text import number, percent, verdict_in_words
+from prodplan.text import heading, number, percent, verdict_in_words
 
 _MEANINGS = {
     "optimal": "The plan keeps every rule, and is proven to be the best{within}.",
@@ -48,7 +48,7 @@ def report_html(result: Result) -> str:
     return render(
         "result.html",
         result=result,
-        title=(problem.name if problem else "") or result.problem,
+        title=(problem.name if problem else "") or heading(result.problem.replace("-", " ")),
         verdict=verdict_in_words(result.status, result.stopped_by).replace("-", " "),
         tone="bad" if result.stopped_by == "crash" else _TONES.get(result.status, "bad"),
         meaning=_MEANINGS[result.status].format(within=within),
