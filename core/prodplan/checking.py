@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from prodplan.data.links import link_faults
+from prodplan.data.located import Located
 from prodplan.data.structure import Structurer
 from prodplan.errors import InputError
 from prodplan.evaluation import Evaluation
@@ -30,7 +31,8 @@ def tidy_and_check(problem: Problem, plan: Any) -> tuple[Plan, Evaluation]:
     tidy = problem.plan_type(**structurer.fields(problem.plan_type, plan))
     faults = structurer.faults or list(link_faults(tidy, problem, problem.period_count))
     if faults:
-        violations = tuple(str(fault) for fault in name_records(tidy, faults))
+        named = name_records(tidy, faults)
+        violations = tuple(map(str, plan.placed(named) if isinstance(plan, Located) else named))
         return tidy, Evaluation(None, violations=violations)
     evaluation = problem.evaluate(tidy)
     objective = evaluation.objective

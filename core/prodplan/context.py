@@ -131,6 +131,7 @@ class Context:
             on_solution=on_solution,
             on_bound=on_bound,
         )
+        model.ran_relaxed = relax
         if runs_to_deadline and outcome.status in ("feasible", "no-plan"):
             self._note("stop", "time-limit")
         return outcome
@@ -138,11 +139,12 @@ class Context:
     def duals(self, model: mip.Model, rows: Mapping[Key, mip.Constr]) -> dict[Key, float] | None:
         """How much the objective rises with one more unit on each row's right side.
 
-        Integers are fixed at their values, so read the plan first. None after an early stop.
+        Unless the run was relaxed, integers are fixed at their values, so read the plan first.
+        None after an early stop.
         """
         if model.outcome.status != "optimal":
             return None
-        if not model.num_int:
+        if not model.num_int or getattr(model, "ran_relaxed", False):
             return {key: row.pi + 0.0 for key, row in rows.items()}
         with model.integers_fixed() as solved:
             return {key: row.pi + 0.0 for key, row in rows.items()} if solved else None
@@ -190,10 +192,16 @@ class Context:
             start=start,
             started=time.monotonic(),
         )
-        return job.result(run_method(self._share if share else lambda _: None, job))
+        runs_to_deadline = time_limit >= self.time_left
+        result = job.result(run_method(self._share if share else lambda _: None, job))
+        if runs_to_deadline and result.stopped_by == "time-limit":
+            self._note("stop", "time-limit")
+        return result
 
     def _share(self, entry: Entry) -> None:
-        if entry[0] not in ("stop", "rejection"):
+        # How the other method ended says nothing of how this one will.
+        ending = entry[0] in ("stop", "rejection", "model_objective")
+        if not ending and entry != ("proof", ("bound-only",)):
             self._apply(entry)
 
     def map(
@@ -253,6 +261,10 @@ class Context:
         self._note("warning", message)
 
     def _check(self, plan: Any) -> tuple[Plan, Evaluation]:
+        plan_type = self._job.problem.plan_type
+        if not isinstance(plan, plan_type | Mapping):
+            given = type(plan).__name__
+            raise TypeError(f"the method gave a {given} where a {plan_type.__name__} was due")
         # A method often returns the plan that it has just reported, and evaluating can be slow.
         last = self._last_checked
         if last is None or plan is not last[0] or plan != last[1]:

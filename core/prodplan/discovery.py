@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import importlib.metadata
+import sys
 import threading
 import traceback
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import attrs
@@ -38,6 +41,8 @@ class Installed:
     readers: list[Reader] = attrs.Factory(list)
     generators: dict[str, Generator] = attrs.Factory(dict)
     failures: list[str] = attrs.Factory(list)
+    packages: dict[str, str] = attrs.Factory(dict)
+    """The package that each plugin's top-level module belongs to."""
 
     def add_problem(self, problem: type[Problem]) -> None:
         known = self.problems.setdefault(problem.kind, problem)
@@ -81,7 +86,10 @@ def _load(point: importlib.metadata.EntryPoint, package: str, found: Installed) 
         found.failures.append(f"The plugin {point.name} of the package {package} {what}: {cause}.")
 
     try:
-        offered = _call_hooks(point.load(), point.name)
+        found.packages.setdefault(point.module.partition(".")[0], package)
+        # A plugin's chatter must not spoil the output of --json.
+        with contextlib.redirect_stdout(sys.stderr):
+            offered = _call_hooks(point.load(), point.name)
     except (Exception, SystemExit) as error:
         fail("is broken and was skipped", f"{type(error).__name__}: {error}".rstrip("."))
         return
@@ -100,9 +108,18 @@ def _call_hooks(plugin: object, name: str) -> list[Any]:
     for hook in implemented:
         if hook not in _HOOKS:
             raise LookupError(f"there is no hook {hook}. {suggestion(hook, _HOOKS)}")
+    for hook in _HOOKS:
+        if hasattr(plugin, hook) and hook not in implemented:
+            raise LookupError(f"{hook} is not marked as a hook. Put @prodplan.hookimpl above it")
     if not implemented:
         raise LookupError("it has no hook. Mark prodplan_methods with @prodplan.hookimpl")
-    return [thing for hook in _HOOKS for some in getattr(manager.hook, hook)() for thing in some]
+    offered: list[Any] = []
+    for hook in (each for each in _HOOKS if each in implemented):
+        answers = getattr(manager.hook, hook)()
+        if not (answers and all(isinstance(some, Iterable) for some in answers)):
+            raise TypeError(f"{hook} must return a list")
+        offered += (thing for some in answers for thing in some)
+    return offered
 
 
 def _add(thing: Any, package: str, found: Installed) -> None:
@@ -134,19 +151,25 @@ def register(method: Method) -> None:
         raise InputError(
             f"{method.full_name} already comes from {taken.package}. Give yours another name."
         )
+    known = installed().problems.get(method.problem.kind, method.problem)
+    if not issubclass(method.problem, known):
+        raise InputError(
+            f"The problem {known.kind} already comes from {known.__module__}. "
+            "Give yours another kind."
+        )
     registered[method.full_name] = Offer(method, home_of(method))
 
 
 def home_of(method: Method) -> str:
     """The top-level module that a method's code is in."""
     function = getattr(method.run, "build", method.run)
+    function = getattr(function, "func", function)
     return str(getattr(function, "__module__", "?")).partition(".")[0]
 
 
 def package_to_blame(error: BaseException) -> str:
     """The package of the last plugin whose code the error passed through."""
-    offers = installed().methods.values()
-    packages = {home_of(offer.method): offer.package for offer in offers}
+    packages = installed().packages
     blamed = "prodplan"
     for frame, _ in traceback.walk_tb(error.__traceback__):
         blamed = packages.get(str(frame.f_globals.get("__name__")).partition(".")[0], blamed)

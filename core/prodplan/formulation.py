@@ -26,9 +26,12 @@ _ROWS_NAMED = 20
 class Formulation(Method):
     """A method as a function `build(problem, model, options)` that fills a `mip.Model`.
 
-    `build` returns the function that reads the plan from the solved model. Either may take the
-    context as a last argument; a reader that solves or asks for duals must. A `relaxation` gives
+    `build` returns the function that reads the plan from the solved model. Either may take a
+    `context` as well; a reader that solves or asks for duals must. A `relaxation` gives
     a bound and no plan. An `approximation` gives a plan, but neither a bound nor a proof.
+
+    One that refines and re-solves gives `run`, a function as a `Method` has. That then does the
+    solving, and `build` serves `export`.
     """
 
     def __init__(
@@ -42,11 +45,12 @@ class Formulation(Method):
         source: str = "",
         options: type = NoOptions,
         declines: Callable[..., str | None] | None = None,
+        run: Callable[..., Any] | None = None,
     ) -> None:
         super().__init__(
             name,
             problem,
-            SolveOnce(build, nature),
+            SolveOnce(build, nature, run),
             kind="formulation",
             summary=summary,
             source=source,
@@ -61,13 +65,16 @@ class SolveOnce:
 
     build: Callable[..., Any]
     nature: Nature = attrs.field(validator=attrs.validators.in_(get_args(Nature)))
+    instead: Callable[..., Any] | None = None
 
     def fill(self, problem: Problem, context: Context, options: Any) -> tuple[Model, Any]:
         """A fresh model with the formulation in it, and its reader."""
         model = context.model(problem.sense)
-        return model, call_with_some(self.build, problem, model, options, context)
+        return model, call_with_some(self.build, problem, model, options=options, context=context)
 
     def __call__(self, problem: Problem, context: Context, options: Any) -> Any:
+        if self.instead:
+            return call_with_some(self.instead, problem, context=context, options=options)
         model, read = self.fill(problem, context, options)
         gives_plan, gives_proof = self.nature != "relaxation", self.nature != "approximation"
         if gives_plan and not callable(read):
@@ -77,9 +84,14 @@ class SolveOnce:
         context.add_stats(variables=model.num_cols, constraints=model.num_rows)
         # A reader that takes the context may solve, which cannot be done inside a search.
         streams = gives_plan and not inspect.signature(read).parameters
+
+        def report_incumbent(objective: float) -> None:
+            if (plan := read()) is not None:
+                context.report(plan, objective)
+
         outcome = context.optimize(
             model,
-            on_solution=(lambda value: context.report(read(), value)) if streams else None,
+            on_solution=report_incumbent if streams else None,
             on_bound=context.report_bound if gives_proof else None,
         )
         if gives_proof:
@@ -94,14 +106,14 @@ class SolveOnce:
 
     def _read_plan(self, context: Context, model: Model, read: Any, outcome: Outcome) -> Any:
         assert outcome.objective is not None
-        plan = call_with_some(read, context)
+        plan = call_with_some(read, context=context)
         if plan is None:
             return None
         evaluation = context.report(plan, outcome.objective)
         if not evaluation.feasible and model.num_int:
             # A binary at 1e-7 times a big number lets a real quantity through.
             with model.integers_fixed() as solved:
-                plan = call_with_some(read, context) if solved else plan
+                plan = (call_with_some(read, context=context) if solved else None) or plan
             evaluation = context.report(plan, outcome.objective)
         if not evaluation.feasible:
             context._note("model_objective", outcome.objective)

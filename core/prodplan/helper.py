@@ -35,13 +35,16 @@ class Helper:
             self._worker.submit(_keep_state, job, make_state, args, listener=self._listener)
 
     def submit(self, function: Callable[..., Any], *args: Any) -> Future[Any]:
-        """Queues `function(state, *args)`. Calls run one after another."""
+        """Queues `function(state, *args)`. Calls run in turn; an error comes from the future."""
         if self._dismissed:
             raise RuntimeError("This helper has been dismissed.")
         if self._worker is not None:
             return self._worker.submit(_call_on_state, function, args, listener=self._listener)
         future: Future[Any] = Future()
-        future.set_result(function(self._state, *args))
+        try:
+            future.set_result(function(self._state, *args))
+        except Exception as error:
+            future.set_exception(error)
         return future
 
     def dismiss(self) -> None:

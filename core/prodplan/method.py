@@ -19,18 +19,21 @@ class NoOptions:
     """The options of a method that has none."""
 
 
-def call_with_some(function: Callable[..., Any], *arguments: Any) -> Any:
-    """Calls a function with as many of the leading arguments as it requires."""
+def call_with_some(function: Callable[..., Any], *leading: Any, **named: Any) -> Any:
+    """Calls a function with the arguments that it asks for, by position or by their names."""
     parameters = inspect.signature(function).parameters.values()
+    in_order = (*leading, *named.values())
     if any(each.kind is each.VAR_POSITIONAL for each in parameters):
-        return function(*arguments)
-    positional = [each for each in parameters if each.kind <= each.POSITIONAL_OR_KEYWORD]
-    wanted = [
-        each
-        for each in positional
-        if each.default is each.empty or each.name in ("options", "context")
-    ]
-    return function(*arguments[: len(wanted)])
+        return function(*in_order)
+    arguments: list[Any] = []
+    keywords = {}
+    for each in parameters:
+        required = each.default is each.empty
+        if required and each.kind <= each.POSITIONAL_OR_KEYWORD and len(arguments) < len(in_order):
+            arguments.append(named.get(each.name, in_order[len(arguments)]))
+        elif each.name in named and (required or each.kind is each.POSITIONAL_OR_KEYWORD):
+            keywords[each.name] = named[each.name]
+    return function(*arguments, **keywords)
 
 
 def _usable_name(_: Any, __: Any, name: str) -> None:
@@ -41,6 +44,9 @@ def _usable_name(_: Any, __: Any, name: str) -> None:
 def _problem_class(_: Any, __: Any, problem: Any) -> None:
     if not (isinstance(problem, type) and issubclass(problem, Problem)):
         raise TypeError(f"A method's problem is a subclass of prodplan.Problem, not {problem!r}.")
+    for attribute in ("kind", "plan_type"):
+        if not hasattr(problem, attribute):
+            raise TypeError(f"{problem.__name__} has no `{attribute}`. Set it in the class.")
 
 
 def _options_class(_: Any, __: Any, options: Any) -> None:
@@ -54,8 +60,8 @@ class Method:
 
     It reports plans and bounds through the context, and may return its final plan. `declines`
     is a function of the problem, or of the problem and the options, that gives the reason why
-    the method cannot take it, or None. A function may leave out the arguments it has no use for,
-    from the end.
+    the method cannot take it, or None. A function may leave out `context` and `options`, where it
+    has no use for them.
     """
 
     name: str = attrs.field(validator=_usable_name)
@@ -87,5 +93,6 @@ class Method:
         """The reason why this method cannot take the problem, or None."""
         if self._declines is None:
             return None
-        reason: str | None = call_with_some(self._declines, problem, options or self.options())
+        options = self.options() if options is None else options
+        reason: str | None = call_with_some(self._declines, problem, options=options)
         return reason

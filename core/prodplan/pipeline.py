@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import queue
+import threading
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
@@ -67,15 +68,9 @@ def solve(
     started = time.monotonic()
     if not isinstance(problem, Problem):
         raise InputError(f"{quoted(problem)} is not a problem. Read a file with prodplan.load.")
-    given = {
-        "time_limit": 1e9 if time_limit == math.inf else time_limit,
-        "gap": gap,
-        "workers": core_count() if workers is None else workers,
-        "seed": seed,
-    }
     catalogue = open_registry(registry)
     job = Job(
-        **attrs.asdict(structure(_Settings, given, "")),
+        **checked_settings(time_limit, gap, workers, seed),
         solver=solver_named(solver),
         problem=problem,
         choice=catalogue.choose(problem, method or "auto", options),
@@ -84,6 +79,28 @@ def solve(
         isolated=isolate,
         started=started,
     )
+    return run(job, on_progress)
+
+
+def checked_settings(
+    time_limit: float, gap: float, workers: int | None, seed: int
+) -> dict[str, Any]:
+    """These fields of a job, or an InputError."""
+    given = {
+        "time_limit": 1e9 if time_limit == math.inf else time_limit,
+        "gap": gap,
+        "workers": core_count() if workers is None else workers,
+        "seed": seed,
+    }
+    return attrs.asdict(structure(_Settings, given, ""))
+
+
+def run(
+    job: Job,
+    on_progress: Callable[[Progress], object] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Runs a job to its result. Another thread can interrupt an isolated job through `stop`."""
     ledger = job.new_ledger()
 
     def take(entry: Entry) -> None:
@@ -93,7 +110,7 @@ def solve(
             on_progress(ledger.history[-1])
 
     try:
-        _run_in_worker(job, ledger, take) if isolate else run_job(take, job)
+        _run_in_worker(job, ledger, take, stop) if job.isolated else run_job(take, job)
     except KeyboardInterrupt:
         ledger.note_stop("interrupt")
         raise Interrupted(job.result(ledger)) from None
@@ -110,7 +127,9 @@ def _starting_plan(problem: Problem, start: Any) -> Any:
     return start
 
 
-def _run_in_worker(job: Job, ledger: Ledger, take: Callable[[Entry], None]) -> None:
+def _run_in_worker(
+    job: Job, ledger: Ledger, take: Callable[[Entry], None], stop: threading.Event | None
+) -> None:
     # The listening thread only queues, so that `on_progress` runs in the caller's own thread.
     inbox: queue.SimpleQueue[Entry | Future[None]] = queue.SimpleQueue()
     worker = pool.borrow()
@@ -123,7 +142,9 @@ def _run_in_worker(job: Job, ledger: Ledger, take: Callable[[Entry], None]) -> N
                 "Let it make that object itself, or pass isolate=False."
             ) from None
         future.add_done_callback(inbox.put)
-        while time.monotonic() < job.deadline + _GRACE_SECONDS:
+        while future.done() or time.monotonic() < job.deadline + _GRACE_SECONDS:
+            if stop and stop.is_set() and not future.done():
+                return ledger.note_stop("interrupt")
             try:
                 news = inbox.get(timeout=_POLL_SECONDS)
             except queue.Empty:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import abc
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeAlias, TypeVar
 
 import attrs
 
+from prodplan.data.fields import Field
 from prodplan.data.links import link_faults
 from prodplan.data.schema import columns_of, key_of
 from prodplan.data.structure import Structurer, unchecked, unstructure
@@ -46,7 +47,7 @@ class Problem(abc.ABC):
     convertible: ClassVar[bool] = True
     """False for a problem that lives in a format of its own and is never written."""
 
-    name: str = attrs.field(default="", kw_only=True)
+    name: Annotated[str, Field("A title for reports")] = attrs.field(default="", kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         structurer = Structurer()
@@ -111,11 +112,17 @@ class Problem(abc.ABC):
     def with_changes(self, changes: Iterable[Change]) -> Self:
         """This problem with the changes made."""
         data = unstructure(self)
+        records = {
+            (table.name, row[key_of(table.type)]): row
+            for table in columns_of(type(self)).values()
+            if table.shape == "table"
+            for row in reversed(data[table.name] or ())
+        }
         for change in changes:
-            owner = data
-            if change.table:
-                key = key_of(columns_of(type(self))[change.table].type)
-                owner = next(row for row in data[change.table] if row[key] == change.record)
+            owner = records.get((change.table, change.record), {}) if change.table else data
+            in_range = change.period is None or 1 <= change.period <= self.period_count
+            if change.field not in owner or not in_range:
+                raise InputError(f"This change belongs to another problem: {change.message}")
             if change.period is None:
                 owner[change.field] = change.value
             else:

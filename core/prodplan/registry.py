@@ -60,6 +60,11 @@ class Registry:
     def preferences(self, kind: str) -> Preferences:
         return self._preferences.get(kind, Preferences())
 
+    def kinds(self) -> list[str]:
+        """Every known problem: those of the registry in its order, then the others."""
+        known = problem_classes()
+        return [kind for kind in dict.fromkeys([*self._preferences, *known]) if kind in known]
+
     def offers(self, kind: str) -> list[Offer]:
         """The usable methods of a problem, in order of preference."""
         preferences = self.preferences(kind)
@@ -89,7 +94,8 @@ class Registry:
         target = preferences.aliases.get(preset.method, preset.method) if preset else aliased
         if {short, aliased, target} & set(preferences.disabled):
             others = listed((offer.method.name for offer in self.offers(kind)), "or")
-            raise InputError(f"{short} is disabled in the registry. Use {others}.")
+            advice = f"Use {others}." if others else "Take it off that list."
+            raise InputError(f"{short} is disabled in the registry. {advice}")
         if offer := self._all(kind).get(target):
             return offer, preset.options if preset else {}
         raise InputError(f"{kind} has no method {quoted(target)}. {self._advice(kind, target)}")
@@ -188,7 +194,7 @@ def methods(
     """The registered methods of one problem or of all, in order of preference."""
     catalogue = open_registry(registry)
     if problem is None:
-        kinds = list(problem_classes())
+        kinds = catalogue.kinds()
     else:
         kinds = [problem_class(problem).kind if isinstance(problem, str) else problem.kind]
     return [offer.method for kind in kinds for offer in catalogue.offers(kind)]

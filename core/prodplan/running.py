@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
 from collections.abc import Callable
+from typing import Any
 
 import attrs
 
 from prodplan.context import Context
+from prodplan.errors import DeclinedError
+from prodplan.evaluation import Change
 from prodplan.job import Job
 from prodplan.ledger import Entry, Ledger
 from prodplan.method import call_with_some
@@ -20,10 +24,19 @@ def run_job(tell: Callable[[Entry], None], job: Job) -> None:
     """A user's solve: the method, and the way out where no plan exists."""
     ledger = run_method(tell, job)
     if ledger.proven == "infeasible" and ledger.plan is None:
-        now = time.monotonic()
-        seconds = min(_SECONDS_FOR_REMEDIES, max(job.deadline - now, 0.5))
-        context = Context(attrs.evolve(job, started=now, time_limit=seconds), lambda _: None)
-        tell(("changes", (list(job.problem.remedies(context)),)))
+        # The proof stands where the model for the remedies is too large.
+        with contextlib.suppress(DeclinedError):
+            tell(("changes", (_remedies(job),)))
+
+
+def _remedies(job: Job) -> list[Change]:
+    now = time.monotonic()
+    seconds = min(_SECONDS_FOR_REMEDIES, max(job.deadline - now, 0.5))
+    context = Context(attrs.evolve(job, started=now, time_limit=seconds), lambda _: None)
+    try:
+        return list(job.problem.remedies(context))
+    finally:
+        context._dismiss_helpers()
 
 
 def run_method(tell: Callable[[Entry], None], job: Job) -> Ledger:
@@ -34,12 +47,8 @@ def run_method(tell: Callable[[Entry], None], job: Job) -> Ledger:
         return context._ledger
     if job.start is not None:
         _take_start(context, job)
-    try:
-        plan = call_with_some(job.choice.method.run, job.problem, context, job.choice.options)
-    finally:
-        context._dismiss_helpers()
-    if plan is not None:
-        _take_final_plan(context, job, plan)
+    if (plan := _call_method(context, job)) is not None:
+        _take_final_plan(context, plan)
     if context.time_left == 0:
         context._note("stop", "time-limit")
     ledger = context._ledger
@@ -47,6 +56,20 @@ def run_method(tell: Callable[[Entry], None], job: Job) -> Ledger:
     if ledger.plan is None and ledger.bound is not None and unexplained:
         context._note("proof", "bound-only")
     return ledger
+
+
+def _call_method(context: Context, job: Job) -> object:
+    method, options = job.choice.method, job.choice.options
+    try:
+        return call_with_some(method.run, job.problem, context=context, options=options)
+    except DeclinedError as error:
+        if context.plan is None:
+            raise
+        # A refusal that comes late, from a sub-solve say, must not cost the plan in hand.
+        context.warn(f"{method.name} stopped early. {error}")
+        return None
+    finally:
+        context._dismiss_helpers()
 
 
 def _take_start(context: Context, job: Job) -> None:
@@ -57,10 +80,7 @@ def _take_start(context: Context, job: Job) -> None:
         context.warn(f"The starting plan was not used. {evaluation.violations[0]}")
 
 
-def _take_final_plan(context: Context, job: Job, plan: object) -> None:
-    if not isinstance(plan, job.problem.plan_type):
-        expected = job.problem.plan_type.__name__
-        raise TypeError(f"the method gave a {type(plan).__name__} where a {expected} was due")
+def _take_final_plan(context: Context, plan: Any) -> None:
     tidy, evaluation = context._check(plan)
     if not evaluation.feasible:
         context._note("rejection", tidy, evaluation)

@@ -36,7 +36,7 @@ def check_method(
 
     The method must not crash or overrun. Its plans must keep the rules, and its bounds and proofs
     must agree with every plan found, by it or by the `reference` method, to within `tolerance`.
-    It may decline some problems, but not all. Returns the results.
+    It may decline some problems, or give up on some, but not all. Returns the results.
     """
     results: list[Result] = []
     solvers = tuple(solvers)
@@ -61,6 +61,8 @@ def check_method(
                 raise AssertionError(f"{where}: {' '.join(breaches)}")
     if not results:
         raise AssertionError("The method declined every problem, so nothing was checked.")
+    if all(result.status == "no-plan" for result in results):
+        raise AssertionError("The method gave no plan, bound or proof for any problem.")
     return results
 
 
@@ -94,6 +96,8 @@ def _own_breaches(
 def _contradictions(
     problem: Problem, result: Result, other: Result, tolerance: float
 ) -> Iterable[str]:
+    if result.status == "unbounded" and other.bound is not None:
+        yield f"It calls the problem unbounded, but {other.method} has the bound {other.bound}."
     if other.objective is None:
         return
     witness = f"{other.method} on {other.solver} has a checked plan at {other.objective}."

@@ -8,7 +8,7 @@ import re
 import reprlib
 from collections.abc import Iterable
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _NAMES_LISTED = 12
 _NAMES_SEARCHED = 2000
 

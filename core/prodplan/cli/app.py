@@ -10,12 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from prodplan.cli import browse, files, new_plugin, solve
+from prodplan.cli import browse, compare, files, new_plugin, solve
 from prodplan.cli.arguments import RegistryFile
-from prodplan.cli.output import BAD_INPUT, CRASH, INTERRUPTED, complain, say, warn
-from prodplan.discovery import package_to_blame
-from prodplan.errors import CrashError, ProdplanError
-from prodplan.worker.serve import describe
+from prodplan.cli.output import INTERRUPTED, complain_of, say, warn
 
 app = typer.Typer(
     help="Production planning with checked plans. Start with `prodplan example`.",
@@ -48,6 +45,7 @@ app.command("list")(browse.list_methods)
 app.command()(browse.show)
 app.command()(solve.solve)
 app.command()(solve.check)
+app.command()(compare.compare)
 app.command()(files.example)
 app.command()(files.generate)
 app.command()(files.convert)
@@ -70,9 +68,5 @@ def main() -> None:
         app(prog_name="prodplan")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
-    except ProdplanError as error:
-        complain(str(error))
-        sys.exit(CRASH if isinstance(error, CrashError) else BAD_INPUT)
     except Exception as error:
-        complain(f"The package {package_to_blame(error)} failed: {describe(error)}")
-        sys.exit(CRASH)
+        sys.exit(complain_of(error))

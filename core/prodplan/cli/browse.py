@@ -40,7 +40,7 @@ def list_methods(
 ) -> None:
     """List the registered methods, in order of preference."""
     catalogue = open_registry(registry or context.obj)
-    kinds = [problem_class(problem).kind] if problem else list(problem_classes())
+    kinds = [problem_class(problem).kind] if problem else catalogue.kinds()
     rows = [
         {"problem": kind, "name": offer.method.name, "kind": offer.method.kind}
         | {"summary": offer.method.summary, "package": offer.package}
@@ -75,7 +75,7 @@ def show(
     name: Annotated[str, typer.Argument(help="A method, a problem, or a problem file.")],
     registry: arg.RegistryFile = None,
 ) -> None:
-    """Show a method's source and options, a problem's fields, or a file's size."""
+    """Show a method's options, a problem's fields or a file's size."""
     catalogue = open_registry(registry or context.obj)
     kinds = problem_classes()
     owner, _, short = name.rpartition("/")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import shutil
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +11,7 @@ import typer
 
 from prodplan import exporting, generation
 from prodplan.cli import arguments as arg
-from prodplan.cli.output import note, say, say_json, say_table
+from prodplan.cli.output import note, say, say_json, say_table, say_unwrapped
 from prodplan.errors import InputError
 from prodplan.files import PROBLEM_FORMATS, load
 from prodplan.files.documents import read_document
@@ -65,7 +66,7 @@ def example(
             shutil.copyfile(source, draft)
     else:
         load(source).save(output)
-    say(f"Wrote {output}. Next: prodplan solve {output}")
+    say_unwrapped(f"Wrote {output}. Next: prodplan solve {shlex.quote(output)}")
 
 
 def generate(
@@ -78,6 +79,8 @@ def generate(
     given = arg.typed_options(options, generation.generator_for(problem).options)
     if "seed" in given:
         raise InputError("The seed is no option of the generator. Use --seed.")
+    if output is not None:
+        check_destination(output, PROBLEM_FORMATS)
     instance = generation.generate(problem, seed=seed, **given)
     if output is None:
         say_json(problem_data(instance))

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from prodplan.discovery import package_to_blame
+from prodplan.errors import CrashError, ProdplanError
 from prodplan.files.documents import document_text
 from prodplan.text import number, printable
+from prodplan.worker.serve import describe
 
 NO_PLAN, BAD_INPUT, CRASH, INTERRUPTED = 1, 2, 3, 130
+
+# JSON leaves these as they are, and a terminal may obey them.
+_UNESCAPED_CONTROL = re.compile(r"[\x7f-\x9f\ud800-\udfff]")
 
 stdout = Console(markup=False, emoji=False, highlight=False)
 stderr = Console(markup=False, emoji=False, highlight=False, stderr=True)
@@ -25,13 +32,30 @@ def plain(text: object, style: str = "") -> Text:
 
 
 def say(text: str = "", style: str = "") -> None:
-    stdout.print(plain(text, style))
+    _print(plain(text, style))
+
+
+def say_unwrapped(text: str) -> None:
+    """A line to be copied, such as a command."""
+    stdout.print(plain(text), soft_wrap=True)
+
+
+def _print(content: RenderableType) -> None:
+    """Prints without the spaces that rich leaves at the ends of lines."""
+    lines = [
+        Text.assemble(*((piece.text, piece.style or "") for piece in line))
+        for line in stdout.render_lines(content, pad=False)
+    ]
+    for line in lines:
+        line.rstrip()
+    stdout.print(Text("\n").join(lines), soft_wrap=True)
 
 
 def say_json(data: Any) -> None:
     # JSON is UTF-8 whatever the terminal's encoding is.
+    text = _UNESCAPED_CONTROL.sub(lambda c: f"\\u{ord(c[0]):04x}", document_text(data, ".json"))
     sys.stdout.flush()
-    sys.stdout.buffer.write(document_text(data, ".json").encode())
+    sys.stdout.buffer.write(text.encode())
     sys.stdout.flush()
 
 
@@ -46,6 +70,15 @@ def warn(message: str) -> None:
 def complain(message: str) -> None:
     gap = "\n" if "\n" in message else " "
     stderr.print(plain(f"Error:{gap}", "bold red") + plain(message), soft_wrap=True)
+
+
+def complain_of(error: Exception) -> int:
+    """Tells of an error without a traceback, and gives the exit status that goes with it."""
+    if isinstance(error, ProdplanError):
+        complain(str(error))
+        return CRASH if isinstance(error, CrashError) else BAD_INPUT
+    complain(f"The package {package_to_blame(error)} failed: {describe(error)}")
+    return CRASH
 
 
 def shown(value: Any) -> str:
@@ -70,7 +103,7 @@ def say_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], title: str 
     if title:
         say()
         say(title, "bold")
-    stdout.print(table)
+    _print(table)
 
 
 def say_facts(facts: Iterable[tuple[str, str]]) -> None:
@@ -80,4 +113,4 @@ def say_facts(facts: Iterable[tuple[str, str]]) -> None:
     grid.add_column(overflow="fold")
     for label, value in facts:
         grid.add_row(plain(label), plain(value))
-    stdout.print(grid)
+    _print(grid)

@@ -10,18 +10,18 @@ import typer
 from prodplan import checking, pipeline
 from prodplan.cli import arguments as arg
 from prodplan.cli.output import (
-    BAD_INPUT,
     CRASH,
     INTERRUPTED,
     NO_PLAN,
     complain,
+    complain_of,
     note,
     say_json,
     warn,
 )
 from prodplan.cli.progress import live_progress
 from prodplan.cli.summary import say_evaluation, say_result
-from prodplan.errors import InputError, Interrupted
+from prodplan.errors import Interrupted
 from prodplan.files import RESULT_FORMATS, load_plan
 from prodplan.files.writing import check_destination
 from prodplan.registry import open_registry
@@ -80,7 +80,7 @@ def solve(
         result = interruption.result
     # A second Ctrl-C must not cost the plan that the first one asked for.
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    saved = [_save(result, output) for output in outputs or ()]
+    failure = max((_save(result, output) for output in outputs or ()), default=0)
     signal.signal(signal.SIGINT, handler)
     for warning in result.warnings:
         warn(warning)
@@ -90,17 +90,17 @@ def solve(
         say_result(problem, result)
     if result.stopped_by == "crash":
         complain(result.reasons[-1])
-    raise typer.Exit(_exit_status(result) if all(saved) else BAD_INPUT)
+    raise typer.Exit(failure or _exit_status(result))
 
 
-def _save(result: Result, output: str) -> bool:
+def _save(result: Result, output: str) -> int:
+    """0, or an exit status. A file that fails costs neither the others nor the printed plan."""
     try:
         result.save(output)
-    except InputError as error:
-        complain(str(error))
-        return False
+    except Exception as error:
+        return complain_of(error)
     note(f"Wrote {output}")
-    return True
+    return 0
 
 
 def _exit_status(result: Result) -> int:

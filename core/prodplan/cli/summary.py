@@ -25,8 +25,9 @@ def say_result(problem: Problem, result: Result) -> None:
     reasons = result.reasons[:-1] if result.stopped_by == "crash" else result.reasons
     _say_messages([*result.violations, *reasons])
     if result.plan is not None:
-        tables = {**result.tables, **unstructure(result.plan)}
-        for name in problem.headline_tables or unstructure(result.plan):
+        decisions = unstructure(result.plan)
+        tables = {**result.tables, **decisions}
+        for name in problem.headline_tables or decisions:
             _say_rows(problem, name, tables.get(name, ()))
 
 
@@ -80,7 +81,9 @@ def _say_rows(problem: Problem, name: str, rows: Table) -> None:
     columns, labels = list(rows[0]), problem.period_labels
 
     def value(row: Mapping[str, Any], column: str) -> Any:
-        return labels[row[column] - 1] if column == "period" and labels else row.get(column)
+        cell = row.get(column)
+        is_period = column == "period" and type(cell) is int and 1 <= cell <= len(labels)
+        return labels[row[column] - 1] if is_period else cell
 
     body = ([value(row, column) for column in columns] for row in rows[:_ROWS_SHOWN])
     say_table([heading(column).lower() for column in columns], body, heading(name))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import io
+import marshal
 import pickle
 import struct
 import sys
@@ -17,6 +18,9 @@ _LENGTH = struct.Struct("!Q")
 
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, obj: Any) -> Any:
+        if isinstance(obj, types.CodeType):
+            # cloudpickle drops the file's name, which a traceback needs.
+            return marshal.loads, (marshal.dumps(obj),)
         if isinstance(obj, type | types.FunctionType):
             _send_by_value_if_needed(obj.__module__)
         return super().reducer_override(obj)
@@ -24,12 +28,17 @@ class _Pickler(cloudpickle.Pickler):
 
 @functools.cache
 def _send_by_value_if_needed(module_name: str | None) -> None:
-    """A module loaded from a file, as test runners do, cannot be imported by another process."""
+    """Another process cannot import a module loaded from a file, as test runners do it.
+
+    Under the same name it would find nothing, or some other package.
+    """
     module = sys.modules.get(module_name or "")
     if module is None or module_name == "__main__":
         return
     package = module.__name__.partition(".")[0]
-    if not any(finder.find_spec(package, None) for finder in _import_finders()):
+    loaded = getattr(sys.modules.get(package), "__spec__", None)
+    found = next(filter(None, (each.find_spec(package, None) for each in _import_finders())), None)
+    if found is None or (loaded is not None and loaded.origin != found.origin):
         cloudpickle.register_pickle_by_value(module)
 
 

@@ -31,7 +31,7 @@ class Pool:
                     self._all.add(worker)
                     return worker
                 worker = self._idle.pop()
-            if worker.idle:
+            if worker.idle and not worker.outdated():
                 return worker
             self._retire(worker)
 

@@ -11,6 +11,7 @@ import signal
 import subprocess
 import sys
 import threading
+import types
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
@@ -51,12 +52,18 @@ class Worker:
         self._calls: collections.deque[tuple[Future[Any], Listener]] = collections.deque()
         self._death: str | None = None
         self._lock = threading.Lock()
+        self._imports = _imports()
         threading.Thread(target=self._listen, name="prodplan-worker", daemon=True).start()
 
     @property
     def idle(self) -> bool:
         """Whether it is alive and has nothing to do."""
         return not self._calls and self._process.poll() is None
+
+    def outdated(self) -> bool:
+        """Whether the caller has reloaded a module since it last asked, as notebooks do."""
+        before, self._imports = self._imports, _imports()
+        return any(self._imports.get(name, spec) is not spec for name, spec in before.items())
 
     def submit(self, function: Callable[..., Any], *args: Any, listener: Listener) -> Future[Any]:
         """Runs `function(tell, *args)` there. What it passes to `tell` reaches `listener`."""
@@ -119,6 +126,12 @@ class Worker:
         """Lets go of the process in a forked child, whose parent still owns it."""
         self._requests.close()
         self._replies.close()
+
+
+def _imports() -> dict[str, object]:
+    """The spec of each loaded module. A reload makes a new one."""
+    modules = sys.modules.copy().items()
+    return {name: vars(m).get("__spec__") for name, m in modules if type(m) is types.ModuleType}
 
 
 def _import_path() -> list[str]:

@@ -13,20 +13,23 @@ import sys
 import threading
 import time
 import traceback
+import warnings
 from collections.abc import Callable
 from typing import IO, Any
 
-from prodplan.errors import CrashError, ProdplanError
+from prodplan.errors import CrashError, ProdplanError, ProdplanWarning
 from prodplan.worker.channel import pack, read_frame, write_frame
 from prodplan.worker.pool import pool
 
-# Models hold solver memory in reference cycles, which a long call leaves plenty of.
-_SECONDS_WORTH_COLLECTING = 0.5
+# Models hold solver memory in reference cycles, which Python alone is slow to collect.
+_WORK_PER_COLLECTION = 10
 
 
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     pool.inside_worker = True
+    # The caller has told of broken plugins already.
+    warnings.filterwarnings("ignore", "The plugin ", ProdplanWarning)
     requests, replies = _claim_standard_streams()
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(requests, inbox), daemon=True).start()
@@ -40,6 +43,7 @@ def serve() -> None:
             except BrokenPipeError:
                 _leave()
 
+    work_until_collection = 0.0
     while True:
         request = inbox.get()
         started = time.monotonic()
@@ -47,8 +51,15 @@ def serve() -> None:
             send("return", _answer(request, lambda news: send("news", news)))
         except BaseException as error:
             send("raise", _portable(error))
-        if time.monotonic() - started > _SECONDS_WORTH_COLLECTING and inbox.empty():
-            gc.collect()
+        work_until_collection -= time.monotonic() - started
+        if work_until_collection <= 0:
+            work_until_collection = _WORK_PER_COLLECTION * _seconds_to_collect()
+
+
+def _seconds_to_collect() -> float:
+    started = time.thread_time()
+    gc.collect()
+    return time.thread_time() - started
 
 
 def _claim_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
@@ -58,6 +69,9 @@ def _claim_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
     sys.stdout = sys.stderr
+    if hasattr(os, "register_at_fork"):
+        # A process that a method forks would hold the pipe open, and so hide a crash.
+        os.register_at_fork(after_in_child=lambda: os.dup2(nowhere, replies.fileno()))
     return requests, replies
 
 
