@@ -1,0 +1,113 @@
+"""Runs the examples of the README and of each docs page, in order, in an empty folder.
+
+- A `python` block runs in the page's one namespace.
+- In a `console` block, each `$ prodplan` line must exit 0, or N where it ends in `# exit N`.
+- A block with `title="name.ext"` is written to that file first.
+- A block directly after `<!-- not run -->` is passed over, as are all other languages.
+"""
+
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+import textwrap
+import tomllib
+import types
+from pathlib import Path
+
+import pytest
+
+from prodplan import discovery
+from prodplan.cli import main
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(
+    r"^(?P<skip> *<!-- not run -->\n)?(?P<fence> *```+)(?P<info>.*)\n"
+    r"(?P<body>(?s:.*?))^(?P=fence)$",
+    re.MULTILINE,
+)
+
+
+def run_page(page):
+    text = page.read_text(encoding="utf-8")
+    for block in BLOCK.finditer(text):
+        if block["skip"]:
+            continue
+        body, language = textwrap.dedent(block["body"]), block["info"].partition(" ")[0]
+        if title := re.search(r'title="(.+?)"', block["info"]):
+            Path(title[1]).parent.mkdir(parents=True, exist_ok=True)
+            Path(title[1]).write_text(body, encoding="utf-8")
+        if language == "python":
+            # The blank lines make a traceback point at the page's own line.
+            source = "\n" * text.count("\n", 0, block.start("body")) + body
+            exec(compile(source, page, "exec"), vars(sys.modules["__main__"]))
+        elif language == "console":
+            for line in re.findall(r"^\$ (prodplan\b.*)", body.replace("\\\n", " "), re.MULTILINE):
+                expected = re.search(r"# exit (\d+)$", line)
+                assert status_of(line) == (int(expected[1]) if expected else 0), line
+
+
+def status_of(line):
+    """Runs a command in this process, which is far quicker, unless it needs a shell."""
+    packages = [path.parent.resolve() for path in Path().glob("*/pyproject.toml")]
+    if packages or re.search(r"[|<>*?&;$\[{]", re.sub(r"'.*?'|#.*", "", line)):
+        return status_in_shell(line, packages)
+    sys.argv = shlex.split(line, comments=True)
+    with pytest.raises(SystemExit) as ending:
+        main()
+    return ending.value.code or 0
+
+
+def status_in_shell(line, packages):
+    """A plugin package in the folder counts as installed, since `pip` lines are not run."""
+    for folder in packages:
+        project = tomllib.loads((folder / "pyproject.toml").read_text())["project"]
+        points = (f"{name} = {to}\n" for name, to in project["entry-points"]["prodplan"].items())
+        info = folder / f"{project['name'].replace('-', '_')}.dist-info"
+        info.mkdir(exist_ok=True)
+        (info / "METADATA").write_text(f"Name: {project['name']}\nVersion: {project['version']}\n")
+        (info / "entry_points.txt").write_text("".join(["[prodplan]\n", *points]))
+    command = f'prodplan() {{ {shlex.quote(sys.executable)} -m prodplan "$@"; }}; {line}'
+    env = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, packages))}
+    return subprocess.run(["bash", "-o", "pipefail", "-c", command], env=env).returncode
+
+
+@pytest.fixture(autouse=True)
+def new_session(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["python"])
+    monkeypatch.setitem(sys.modules, "__main__", types.ModuleType("__main__"))
+    handler = signal.getsignal(signal.SIGINT)
+    yield
+    signal.signal(signal.SIGINT, handler)
+    discovery.registered.clear()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run_and_the_links_lead_somewhere(page):
+    run_page(page)
+    prose = re.sub(r"`.*?`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    links = re.findall(r"\]\((?!\w+:)([^)#\s]+)", prose)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        "```console\n$ prodplan solve absent.toml\n```",
+        "```console\n$ prodplan --version  # exit 2\n```",
+        "```console\n$ prodplan solve absent.toml | cat\n```",
+        '```toml title="a.toml"\nx = 1\n```\n```python\nassert not open("a.toml").read()\n```',
+    ],
+)
+def test_a_wrong_example_is_caught_unless_it_is_marked(tmp_path, block):
+    page = tmp_path / "page.md"
+    page.write_text(f"Text.\n\n{block}\n")
+    with pytest.raises(AssertionError):
+        run_page(page)
+    page.write_text(re.sub(r"(?m)^```(?=\w)", "<!-- not run -->\n```", block))
+    run_page(page)
