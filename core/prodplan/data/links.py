@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from prodplan.data.schema import Column, columns_of, key_of
+from prodplan.data.values import UnreadTable
 from prodplan.errors import Fault
 from prodplan.text import listed, quoted, suggestion
 
@@ -71,7 +72,8 @@ class _Links:
             return
         if column.is_period and not 1 <= value <= self._period_count:
             yield f"there is no period {value}. Periods run from 1 to {self._period_count}."
-        if target := column.spec.refers_to:
+        target = column.spec.refers_to
+        if target and not isinstance(getattr(self._problem, target), UnreadTable):
             known = self._keys_of(target)
             for name in [value] if column.shape == "scalar" else value:
                 if name not in known:

@@ -11,7 +11,7 @@ import cattrs
 
 from prodplan.data.fields import Field
 from prodplan.data.schema import Column, columns_of, key_of
-from prodplan.data.values import Unreadable, converter, reader_for
+from prodplan.data.values import Unreadable, UnreadTable, converter, reader_for
 from prodplan.errors import Fault, InputError
 from prodplan.limits import MAX_PERIODS, MAX_SERIES_VALUES
 from prodplan.text import listed, quoted, suggestion
@@ -185,7 +185,7 @@ def _stand_in_value(value_type: Any) -> Any:
 def _stand_in(column: Column) -> Any:
     if column.shape == "scalar":
         return _stand_in_value(column.type) if column.required else column.default
-    return {"periods": 1, "mapping": {}}.get(column.shape, ())
+    return {"periods": 1, "mapping": {}, "table": UnreadTable()}.get(column.shape, ())
 
 
 def unchecked(record_class: type[Record], fields: Mapping[str, Any]) -> Record:

@@ -33,6 +33,10 @@ class Unreadable:
     message: str = ""
 
 
+class UnreadTable(tuple[()]):
+    """Stands in for a table that is bad as a whole, so that references to it are not judged."""
+
+
 def _number(value: Any, _: Any = None, largest: float = MAX_MAGNITUDE) -> float:
     if type(value) is not float:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):

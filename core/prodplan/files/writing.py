@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 
+from prodplan.errors import InputError
 from prodplan.files.documents import file_error
 from prodplan.files.formats import FOLDER, RESULT_FORMATS, SHEET_FILES
 from prodplan.files.formats import format_of as format_of
@@ -42,7 +43,9 @@ def check_destination(
         raise file_error(
             path, f"there is no folder {Path(path).parent}. Create it first."
         ) from None
-    except (OSError, RuntimeError, UnicodeError) as error:
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError) as error:
         raise _unwritable(path, error) from None
 
 

@@ -112,7 +112,8 @@ def _in_ods(archive: zipfile.ZipFile) -> Found:
                 about = _attributes(cell)
                 columns = int(about.get("number-columns-repeated", 1))
                 # LibreOffice's own value-type follows the standard's, and wins here.
-                if "formula" in about and about.get("value-type", "error") == "error":
+                kind = about.get("value-type", "string" if len(cell) else "error")
+                if "formula" in about and kind == "error":
                     shown = "".join(cell.itertext()).strip()
                     message = _shows(shown) if shown else _NO_RESULT
                     for down in range(row, row + rows):

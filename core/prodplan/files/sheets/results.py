@@ -53,11 +53,13 @@ def write_result(result: Result, path: str | PathLike[str]) -> None:
     tables = {f"{TABLES}.{name}": (name, rows) for name, rows in fields[TABLES].items()}
     tables |= {key: (name, fields[key]) for key, name in _OWN_TABLES.items() if fields[key]}
     for key, (wanted, rows) in tables.items():
-        name = _free_name(wanted, taken, layout)
-        grids[name], texts = derived_grid(rows, contents.labels)
-        contents.tables[key] = [name, *texts]
+        contents.tables[key] = []
+        if rows:
+            name = _free_name(wanted, taken, layout)
+            grids[name], texts = derived_grid(rows, contents.labels)
+            contents.tables[key] = [name, *texts]
     grids[SUMMARY] = [list(row) for row in summary_rows(fields, contents)]
-    save_book(path, grids, stale, derived=[each[0] for each in contents.tables.values()])
+    save_book(path, grids, stale, derived=contents.derived)
 
 
 def _sheets_in(folder: Path) -> tuple[list[str], list[str]]:
@@ -67,7 +69,8 @@ def _sheets_in(folder: Path) -> tuple[list[str], list[str]]:
     book, listed = open_book(folder), set()
     if SUMMARY in book.places:
         with contextlib.suppress(InputError):
-            listed = set(read_summary(book.read(SUMMARY), Located("")).sheets)
+            contents = read_summary(book.read(SUMMARY), Located(""))
+            listed = {*contents.plan, *contents.derived}
     ours = [name for name in book.places if name in listed]
     return ours, [name for name in book.places if name not in listed]
 
@@ -92,11 +95,11 @@ def read_result(path: Path) -> Located:
         labels = tuple(contents.labels)
         plan_type = problem_class(data["problem"]).plan_type
         data[PLAN] = _plan_in(book, plan_type, Horizon(len(labels) or None, labels))
-    for key, (wanted, *texts) in contents.tables.items():
-        name = book.find(wanted)
-        if name is None and book.is_folder:
-            raise file_error(path, f"its {book.called(wanted)} is missing. Put it back.")
-        rows = read_derived(book.read(name), texts, contents.labels) if name else []
+    for key, about in contents.tables.items():
+        name = book.find(about[0]) if about else None
+        if about and name is None:
+            raise file_error(path, f"its {book.called(about[0])} is missing. Put it back.")
+        rows = read_derived(book.read(name), about[1:], contents.labels) if name else []
         field, _, entry = key.partition(".")
         data[field] = {**data.get(field, {}), entry: rows} if field == TABLES else rows
     return data

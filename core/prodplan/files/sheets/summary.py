@@ -25,13 +25,13 @@ class Contents:
     plan: list[str] = attrs.Factory(list)
     """The sheets of the plan."""
     tables: dict[str, list[str]] = attrs.Factory(dict)
-    """By key, such as `tables.stock` or `history`: the sheet, then its columns of text alone."""
+    """By key, such as `tables.stock`: its sheet unless it is empty, then the columns of text."""
     labels: list[str] = attrs.Factory(list)
     """The period labels, where the sheets show labels."""
 
     @property
-    def sheets(self) -> list[str]:
-        return [*self.plan, *(each[0] for each in self.tables.values())]
+    def derived(self) -> list[str]:
+        return [about[0] for about in self.tables.values() if about]
 
 
 def summary_rows(fields: Mapping[str, Any], contents: Contents) -> Iterator[Sequence[Cell]]:
@@ -74,7 +74,7 @@ def read_summary(sheet: Sheet, data: Located) -> Contents:
         elif column is None:
             data[name] = value_of(first, int, sheet)
         elif name == TABLES or column.shape == "table":
-            contents.tables[name + dot + entry] = texts or [""]
+            contents.tables[name + dot + entry] = texts
         elif column.shape == "list":
             data.setdefault(name, []).append(text_of(first))
         elif column.shape == "mapping":

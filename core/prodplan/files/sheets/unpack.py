@@ -39,7 +39,7 @@ def main(cells_left: int, memory: int) -> None:
             last_row, last_column = sheet.end or (-1, -1)
             cells_left -= (last_row + 1) * (last_column + 1)
             if cells_left < 0:
-                return _send("large", about.name)
+                return _send("large")
             rows = sheet.to_python(skip_empty_area=False) if sheet.end else []
             _send("sheet", about.name, index, rows, sheet.merged_cell_ranges or [])
         _send("done")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import io
 import pickle
+import re
 import subprocess
 import sys
 import zipfile
@@ -21,6 +22,7 @@ from prodplan.limits import MAX_CELLS, MAX_UNPACKED_BYTES
 
 _SAVE_AGAIN = "Open it in a spreadsheet program and save it again as .xlsx."
 _MERGED = Unreadable("one number is merged across several cells. Give each cell its own.")
+_TOO_LARGE = re.compile("memory allocation|MemoryError|Cell limit")
 # What calamine needs to start, for a cell, and for a byte of the unpacked file.
 _MEMORY, _MEMORY_A_CELL, _MEMORY_A_BYTE = 300_000_000, 32, 20
 _SECONDS, _SECONDS_A_BYTE = 60, 1e-6
@@ -88,14 +90,15 @@ def _unpack(path: Path, content: bytes) -> list[Any]:
         return [rest for kind, *rest in messages if kind == "sheet"]
     if last == "locked":
         raise file_error(path, "it has a password. Save a copy without one.")
-    if last == "large" or b"memory allocation" in ended.stderr or b"MemoryError" in ended.stderr:
+    said = about[0] if last == "damaged" else ended.stderr.decode(errors="replace").strip()
+    if last == "large" or _TOO_LARGE.search(said):
+        opened = [rest[0] for kind, *rest in messages if kind == "opening"]
         raise file_error(
-            f"{path}, sheet {about[0]}" if last in ("large", "opening") else path,
+            f"{path}, sheet {opened[-1]}" if opened else path,
             f"the workbook spans over {MAX_CELLS:,} cells, which is the limit, or is damaged. "
             "Look for a stray cell far from the data: Ctrl+End goes to the last one.",
         )
-    cause = about[0] if last == "damaged" else ended.stderr.decode(errors="replace").strip()
-    cause = cause.rpartition("\n")[2][:200] or "its reader crashed"
+    cause = said.rpartition("\n")[2][:200] or "its reader crashed"
     raise file_error(path, f"it cannot be read as a workbook ({cause}). {_SAVE_AGAIN}")
 
 
