@@ -1,0 +1,88 @@
+"""A variable for each operation and period, so the model grows with those and not with routes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import attrs
+
+import prodplan
+from prodplan.toolkit import mip, too_large
+from prodplan_routing.model.flows import FlowModel, flow_size
+from prodplan_routing.model.head_start import HeadStart, approach_optimum, first_plan
+from prodplan_routing.model.network import Array, Network
+from prodplan_routing.model.plant import Plant
+from prodplan_routing.model.pricing import rent_of, worthwhile_paths
+from prodplan_routing.model.standing import Standing
+from prodplan_routing.plan import LoadPlan
+from prodplan_routing.problem import Routing
+
+# With fewer arcs, the whole model is solved in less time than a head start would take.
+_ARCS_FOR_HEAD_START = 15_000
+
+
+@attrs.frozen
+class Options:
+    head_start: HeadStart = "auto"
+
+
+def build(problem: Routing, model: mip.Model) -> Callable[[], LoadPlan]:
+    flows = FlowModel(Network(Plant.of(problem)), model)
+    return lambda: flows.network.plan(flows.flow())
+
+
+def run(problem: Routing, context: prodplan.Context, options: Options) -> LoadPlan | None:
+    network = Network(Plant.of(problem))
+    standing = Standing(network, context)
+    first_plan(standing)
+    large = network.plant.arc_count() >= _ARCS_FOR_HEAD_START
+    if options.head_start == "always" or (options.head_start == "auto" and large):
+        _solve(standing, approach_optimum(standing).promising_arcs())
+    else:
+        _solve(standing, None)
+    return standing.finish()
+
+
+def _solve(standing: Standing, arcs: Array | None) -> None:
+    """Solves the model on these arcs, or on all, and adds others for as long as they pay."""
+    if standing.should_stop():
+        return None
+    context, model = standing.context, standing.context.model("max")
+    flows = FlowModel(standing.network, model, arcs)
+    while not standing.should_stop():
+        outcome = context.optimize(model)
+        context.add_stats(variables=model.num_cols, constraints=model.num_rows)
+        if outcome.status == "infeasible":
+            # The arcs that were left out may be the ones that keep `max_backlog`.
+            return standing.prove_infeasible() if arcs is None else _solve(standing, None)
+        if outcome.status == "unbounded":
+            return context.report_unbounded()
+        if outcome.objective is None:
+            return None
+        standing.offer(flows.flow(), outcome.objective)
+        rent = rent_of(standing.network, flows.capacity_rows)
+        if arcs is None or not flows.add(worthwhile_paths(standing, rent, flows.balance_rows).arcs):
+            return standing.prove_optimal(outcome.objective, rent)
+        # New columns leave the last basis feasible, which suits the primal simplex method.
+        model.lp_method = mip.LP_Method.PRIMAL
+    return None
+
+
+def declines(problem: Routing) -> str | None:
+    return too_large(flow_size(Plant.of(problem)), "Use column-generation.")
+
+
+@prodplan.hookimpl
+def prodplan_methods() -> list[prodplan.Method]:
+    return [
+        prodplan.Formulation(
+            "flow",
+            Routing,
+            build,
+            run=run,
+            summary="One LP, with a variable for each operation and period.",
+            source="prodplan's own: the path model, summed over the routes through each operation",
+            options=Options,
+            declines=declines,
+        )
+    ]

@@ -1,0 +1,234 @@
+"""A plant as arrays, for pricing all products' routes at once.
+
+An arc is a choice in a period, numbered `choice * periods + t`. A cell is a machine in a period,
+and a finish is a product in a period; both are numbered likewise. A path is a row of arcs, one a
+step, filled up with -1.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import attrs
+
+from prodplan.toolkit import np
+from prodplan_routing.model.plant import Choice, Plant
+from prodplan_routing.plan import LoadPlan
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Array: TypeAlias = "NDArray[Any]"
+
+_LEAST_SHARE = 1e-6
+
+
+@attrs.frozen(eq=False)
+class Paths:
+    """Routes with their release periods: the columns of the path model."""
+
+    arcs: Array
+    finish: Array
+
+    def __len__(self) -> int:
+        return len(self.finish)
+
+    def take(self, which: Array) -> Paths:
+        return Paths(self.arcs[which], self.finish[which])
+
+    def join(self, other: Paths) -> Paths:
+        return Paths(np.vstack([self.arcs, other.arcs]), np.hstack([self.finish, other.finish]))
+
+
+class _Level(NamedTuple):
+    """The steps of one number, of all the products that have one."""
+
+    products: Array
+    first: Array
+    """Where each product's choices begin among those of this level."""
+    owner: Array
+    """For each choice, the position of its product in `products`."""
+    arc: Array
+    """For each choice and period, the arc that leaves in that period, or -1."""
+    start: Array
+    """The product and period at which that arc is entered."""
+
+
+class Network:
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.choices = plant.choices
+        self.count = count = len(plant.periods)
+        p, s, m, time, cost = (np.array(each) for each in [*zip(*self.choices, strict=True)][:5])
+        lead = np.array([min(choice.lead, count) for choice in self.choices])
+        t = np.arange(count)
+        # Each has a last entry for the arc -1, which takes no time and costs nothing.
+        self.cell = np.append(m[:, None] * count + t, 0)
+        self.time = np.append(np.repeat(time, count), 0.0)
+        self.cost = np.append(np.repeat(cost, count), 0.0)
+        self.capacity = np.ravel([machine.capacity for machine in plant.machines])
+        self.price = np.ravel([product.price for product in plant.products])
+        self.product, self.step, self.lead = p, s, lead
+        self.last_step = np.array([len(steps) - 1 for steps in plant.steps])
+        self._levels = []
+        for choices in np.split(np.argsort(s, kind="stable"), np.cumsum(np.bincount(s))[:-1]):
+            products, first, owner = np.unique(p[choices], return_index=True, return_inverse=True)
+            enters = t - lead[choices, None]
+            arc = np.where(enters >= 0, choices[:, None] * count + enters, -1)
+            start = p[choices, None] * count + np.maximum(enters, 0)
+            self._levels.append(_Level(products, first, owner, arc, start))
+
+    def usable_arcs(self) -> Array:
+        """The arcs that lie on some path."""
+        windows = [(each.window.start, each.window.stop) for each in self.choices]
+        first, end = np.array(windows).T[:, :, None]
+        t = np.arange(self.count)
+        return np.flatnonzero((first <= t) & (t < end))
+
+    def usable_cells(self) -> list[tuple[int, int]]:
+        """The machines and periods in which some path takes time."""
+        arcs = self.usable_arcs()
+        cells = np.unique(self.cell[arcs[self.time[arcs] > 0]])
+        return [divmod(cell, self.count) for cell in cells.tolist()]
+
+    def choice_and_period(self, arc: int) -> tuple[Choice, int]:
+        return self.choices[arc // self.count], arc % self.count
+
+    def no_paths(self) -> Paths:
+        return Paths(np.empty((0, len(self._levels)), int), np.empty(0, int))
+
+    def all_paths(self) -> Paths:
+        """Every route, with every release from which it ends within the horizon."""
+        arcs = self.usable_arcs()
+        step, entry, exits = self._ends(arcs)
+        under_way, done = self._released(entry[step == 0]), self.no_paths()
+        for s in range(len(self._levels)):
+            here = np.flatnonzero(step == s)
+            here = here[np.argsort(entry[here], kind="stable")]
+            first = np.searchsorted(entry[here], under_way.finish)
+            ways = np.searchsorted(entry[here], under_way.finish, "right") - first
+            goes = here[np.repeat(first + ways - np.cumsum(ways), ways) + np.arange(ways.sum())]
+            under_way = Paths(np.repeat(under_way.arcs, ways, axis=0), exits[goes])
+            under_way.arcs[:, s] = arcs[goes]
+            ends = self.last_step[under_way.finish // self.count] == s
+            done, under_way = done.join(under_way.take(ends)), under_way.take(~ends)
+        return done
+
+    def _ends(self, arcs: Array) -> tuple[Array, Array, Array]:
+        """Each arc's step, and the product and period at which it is entered and left."""
+        choice, t = np.divmod(arcs, self.count)
+        entry = self.product[choice] * self.count + t
+        return self.step[choice], entry, entry + self.lead[choice]
+
+    def _released(self, entries: Array) -> Paths:
+        """A path with no arcs yet for each product and period."""
+        places = np.unique(entries)
+        return Paths(np.full((len(places), len(self._levels)), -1), places)
+
+    def tolls(self, rent: Array, *, with_costs: bool = True) -> Array:
+        """What a unit pays on each arc, with each cell's time at a rent."""
+        tolls: Array = self.time * rent[self.cell] + self.cost * with_costs
+        return tolls
+
+    def cheapest(self, rent: Array, *, with_costs: bool = True) -> tuple[Array, Paths]:
+        """The least tolls to each finish, and the paths that pay them.
+
+        The tolls are infinite where no path ends. Time and memory grow with the arcs.
+        """
+        toll = self.tolls(rent, with_costs=with_costs)
+        toll[-1] = np.inf
+        reach = np.zeros((len(self.plant.products), self.count))
+        taken = []
+        for level in self._levels:
+            through = reach.ravel()[level.start] + toll[level.arc]
+            best = np.minimum.reduceat(through, level.first)
+            winners = np.where(through == best[level.owner], level.arc, -1)
+            taken.append(np.maximum.reduceat(winners, level.first))
+            reach[level.products] = best
+        arcs = np.full((*reach.shape, len(self._levels)), -1)
+        period = np.tile(np.arange(self.count), (len(reach), 1))
+        for s, level in reversed(list(enumerate(self._levels))):
+            arc = np.take_along_axis(taken[s], period[level.products], axis=1)
+            arcs[level.products, :, s] = arc
+            period[level.products] = arc % self.count
+        paths = Paths(arcs.reshape(reach.size, -1), np.arange(reach.size))
+        return reach.ravel(), paths.take(np.isfinite(reach.ravel()))
+
+    def split(self, flow: Array, draw: np.random.Generator) -> tuple[Paths, Array]:
+        """Paths and quantities that follow a flow on the arcs, even one that is not conserved.
+
+        Releases are kept, and what reaches a step is shared out as that step's flow is. Which
+        arrival goes on to which machine is drawn at random.
+        """
+        arcs = draw.permutation(np.flatnonzero(flow > 0))
+        step, entry, exits = self._ends(arcs)
+        under_way = self._released(entry[step == 0])
+        amount = np.bincount(entry, flow[arcs] * (step == 0))[under_way.finish]
+        done, quantities = self.no_paths(), np.empty(0)
+        for s in range(len(self._levels)):
+            here = np.flatnonzero(step == s)
+            comes, goes, amount = _match(under_way.finish, amount, entry[here], flow[arcs[here]])
+            under_way = Paths(under_way.arcs[comes], exits[here[goes]])
+            under_way.arcs[:, s] = arcs[here[goes]]
+            ends = self.last_step[under_way.finish // self.count] == s
+            done, quantities = done.join(under_way.take(ends)), np.append(quantities, amount[ends])
+            under_way, amount = under_way.take(~ends), amount[~ends]
+        return done, quantities
+
+    def margin(self, paths: Paths) -> Array:
+        """What a unit on each path earns, less the costs of its operations."""
+        margin: Array = self.price[paths.finish] - self.cost[paths.arcs].sum(axis=1)
+        return margin
+
+    def flow_of(self, plan: LoadPlan) -> Array:
+        """A feasible plan's quantity on each arc."""
+        products, machines = self.plant.products, self.plant.machines
+        index = {
+            (products[choice.p].name, choice.s + 1, machines[choice.m].name): at
+            for at, choice in enumerate(self.choices)
+        }
+        flow = np.zeros(len(self.cell))
+        for product, step, machine, period, quantity in plan.loads:
+            at = index[product, step, machine]
+            if period - 1 in self.choices[at].window:
+                flow[at * self.count + period - 1] = quantity
+        return flow
+
+    def flow_on(self, paths: Paths, quantities: Array) -> Array:
+        """What these quantities on these paths put on each arc."""
+        rows, steps = np.nonzero((paths.arcs >= 0) & (quantities[:, None] > 0))
+        return np.bincount(paths.arcs[rows, steps], quantities[rows], len(self.cell))
+
+    def plan(self, flow: Array) -> LoadPlan:
+        arcs = np.flatnonzero(flow)
+        return self.plant.plan(
+            (*self.choice_and_period(arc), quantity)
+            for arc, quantity in zip(arcs.tolist(), flow[arcs].tolist(), strict=True)
+        )
+
+
+def _match(
+    come_at: Array, amounts: Array, go_at: Array, weights: Array
+) -> tuple[Array, Array, Array]:
+    """Pairs arrivals with departures from the same place, and gives each pair's amount."""
+    comes, come_ends = _shares_in_line(come_at, amounts)
+    goes, go_ends = _shares_in_line(go_at, weights)
+    places = np.intersect1d(come_at, go_at)
+    cuts = np.unique(np.concatenate([places, come_ends, go_ends]))
+    middle, share = (cuts[:-1] + cuts[1:]) / 2, np.diff(cuts)
+    real = np.isin(middle.astype(int), places) & (share > _LEAST_SHARE)
+    middle, share = middle[real], share[real]
+    return (
+        comes[np.searchsorted(come_ends, middle)],
+        goes[np.searchsorted(go_ends, middle)],
+        share * np.bincount(come_at, amounts)[middle.astype(int)],
+    )
+
+
+def _shares_in_line(places: Array, amounts: Array) -> tuple[Array, Array]:
+    """Lays the amounts of place n along n to n + 1. Gives their order and where each ends."""
+    order = np.argsort(places, kind="stable")
+    places, amounts = places[order], amounts[order]
+    rank = np.unique(places, return_inverse=True)[1]
+    reached = np.cumsum(amounts / np.bincount(rank, amounts)[rank]) - rank
+    return order, places + np.round(reached, 8)

@@ -1,0 +1,155 @@
+"""Why no plan exists, and what would give one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import TYPE_CHECKING
+
+from prodplan import Change, Context
+from prodplan.toolkit import exceeds, listed, number
+from prodplan_routing.model.flows import FlowModel, flow_size
+from prodplan_routing.model.network import Network
+from prodplan_routing.model.plant import Plant, Step, least_output
+
+if TYPE_CHECKING:
+    from prodplan_routing.problem import Routing
+
+_GROUPS_CHECKED = 200
+_LARGEST_ELASTIC_MODEL = 100_000
+
+
+def obstacles(problem: Routing) -> Iterator[str]:
+    """Demand that no route can reach in time, and machines with more work than time."""
+    if all(product.max_backlog is None for product in problem.products):
+        return
+    plant = Plant.of(problem)
+    for p, product in enumerate(plant.products):
+        if missing := _out_of_reach(plant, p):
+            lead = plant.shortest_lead(p)
+            first = next(t for t, need in enumerate(least_output(product)) if exceeds(need, 0))
+            last = min(lead, len(plant.periods))
+            yield (
+                f"No plan exists: {product.name} must deliver in {problem.period_name(first + 1)}, "
+                f"but its fastest route takes {lead:,} period{'s' * (lead > 1)}. By the end of "
+                f"{problem.period_name(last)} it is {number(missing)} units short of what its "
+                "demand and max_backlog require."
+            )
+    yield from _overloads(problem, plant)
+
+
+def _out_of_reach(plant: Plant, p: int) -> float:
+    """The units that are needed before any can be finished."""
+    missing = max(least_output(plant.products[p])[: plant.shortest_lead(p)], default=0.0)
+    return missing if exceeds(missing, 0) else 0.0
+
+
+def _overloads(problem: Routing, plant: Plant) -> Iterator[str]:
+    """Compares each group of machines with the work that no other machine can take."""
+    work: dict[frozenset[int], list[float]] = {}
+    products: dict[frozenset[int], set[int]] = {}
+    for p, product in enumerate(plant.products):
+        covered = _out_of_reach(plant, p)
+        needed = [max(need - covered, 0.0) for need in least_output(product)]
+        for step in plant.steps[p] if needed[-1] else ():
+            group = frozenset(choice.m for choice in step)
+            before = work.get(group, [0.0] * len(needed))
+            work[group] = [
+                a + b for a, b in zip(before, _least_work(plant, step, needed), strict=True)
+            ]
+            products.setdefault(group, set()).add(p)
+    overloaded: list[frozenset[int]] = []
+    groups = dict.fromkeys([*sorted(work, key=len)[:_GROUPS_CHECKED], frozenset().union(*work)])
+    for group in groups:
+        tied = [home for home in work if home <= group]
+        if any(smaller <= group for smaller in overloaded):
+            continue
+        machines = [plant.machines[m] for m in sorted(group)]
+        capacity = accumulate(map(sum, zip(*(each.capacity for each in machines), strict=True)))
+        needs = map(sum, zip(*(work[home] for home in tied), strict=True))
+        for period, (need, available) in enumerate(zip(needs, capacity, strict=True), 1):
+            if exceeds(need, available):
+                overloaded.append(group)
+                verb, has = ("needs", "has") if len(group) == 1 else ("together need", "have")
+                owners = sorted(set().union(*(products[home] for home in tied)))
+                yield (
+                    f"No plan exists: to keep {listed(plant.products[p].name for p in owners)} "
+                    f"within max_backlog, by the end of {problem.period_name(period)} "
+                    f"{listed(each.name for each in machines)} {verb} at least {number(need)} "
+                    f"units of time and {has} {number(available)}, which is "
+                    f"{number(need - available)} short."
+                )
+                break
+
+
+def _least_work(plant: Plant, step: Step, needed: list[float]) -> list[float]:
+    """The time that a step must have had by the end of each period."""
+    time, last = min(choice.time for choice in step), plant.periods[-1]
+    to_finish = len(plant.periods) - max(choice.window.stop for choice in step)
+    return [time * needed[min(t + to_finish, last)] for t in plant.periods]
+
+
+def remedies(problem: Routing, context: Context) -> Iterator[Change]:
+    """Opening stock for what no route can reach, and then the least extra capacity."""
+    stocked = list(_more_stock(Plant.of(problem)))
+    yield from stocked
+    plant = Plant.of(problem.with_changes(stocked))
+    missing = _missing_time(plant, context)
+    if missing is None:
+        yield from _no_limits(plant)
+    for (m, t), extra in sorted((missing or {}).items()):
+        machine = plant.machines[m]
+        capacity = _rounded_up(machine.capacity[t] + extra)
+        yield Change(
+            f"Raise the capacity of {machine.name} in {problem.period_name(t + 1)} by "
+            f"{number(capacity - machine.capacity[t])}, from {number(machine.capacity[t])} to "
+            f"{number(capacity)}.",
+            "capacity",
+            capacity,
+            table="machines",
+            record=machine.name,
+            period=t + 1,
+        )
+
+
+def _more_stock(plant: Plant) -> Iterator[Change]:
+    for p, product in enumerate(plant.products):
+        if missing := _out_of_reach(plant, p):
+            stock = _rounded_up(product.initial_inventory + missing)
+            yield Change(
+                f"Raise the opening stock of {product.name} by "
+                f"{number(stock - product.initial_inventory)}, from "
+                f"{number(product.initial_inventory)} to {number(stock)}.",
+                "initial_inventory",
+                stock,
+                table="products",
+                record=product.name,
+            )
+
+
+def _missing_time(plant: Plant, context: Context) -> dict[tuple[int, int], float] | None:
+    if flow_size(plant) > _LARGEST_ELASTIC_MODEL:
+        return None
+    model = context.model()
+    rows = FlowModel(Network(plant), model).capacity_rows
+    return context.stretch(model, rows, time_limit=0.8 * context.time_left)
+
+
+def _no_limits(plant: Plant) -> Iterator[Change]:
+    """The way out that needs no solve."""
+    for product in plant.products:
+        if least_output(product)[-1]:
+            yield Change(
+                f"Remove the max_backlog of {product.name}, and let its backlog_cost decide.",
+                "max_backlog",
+                None,
+                table="products",
+                record=product.name,
+            )
+
+
+def _rounded_up(value: float) -> float:
+    """To the decimals that a message shows."""
+    scale = 100 if value >= 10 else 10_000
+    return math.ceil(round(value * scale, 5)) / scale
