@@ -11,6 +11,7 @@ from prodplan import Change, Context
 from prodplan.toolkit import exceeds, listed, number
 from prodplan_lotsizing.model.runs import RunsModel, runs_size
 from prodplan_lotsizing.model.shop import Shop, net_demand
+from prodplan_lotsizing.search.first_draft import lot_for_lot
 
 if TYPE_CHECKING:
     from prodplan_lotsizing.problem import Item, LotSizing, Machine
@@ -104,4 +105,4 @@ def _missing_time(shop: Shop, context: Context) -> dict[tuple[int, int], float]:
         missing = context.stretch(model, runs.capacity_rows, time_limit=context.time_left / 2)
         if missing is not None:
             return missing
-    return {}
+    return lot_for_lot(shop).overload

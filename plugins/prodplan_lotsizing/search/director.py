@@ -1,0 +1,177 @@
+"""Hands out the search's tasks to the workers, and keeps the best draft."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import Any, NamedTuple
+
+from prodplan import Context, Helper
+from prodplan_lotsizing.model.runs import runs_size
+from prodplan_lotsizing.model.shop import Shop
+from prodplan_lotsizing.problem import LotSizing
+from prodplan_lotsizing.search.draft import Draft, Guide, draft_of, lot_scale
+from prodplan_lotsizing.search.first_draft import lot_for_lot, priced_drafts
+from prodplan_lotsizing.search.pricing import Pricing
+from prodplan_lotsizing.search.searcher import Searcher
+
+# Sizes of the `runs` model, in variables.
+_SMALL, _LARGEST, _SOLVABLE_IN_A_SECOND = 500, 300_000, 1500
+# Annealing heats, taken in turn. At 0 the turn goes to the windows.
+_TURNS = (1.0, 1.0, 0.0, 0.4, 1.6, 0.7, 0.0)
+# Stints start short, for the sake of early plans, and grow to a share of the time.
+_FIRST_STINT, _STINT_GROWTH, _LONGEST_STINT = 0.6, 1.3, 1 / 6
+_PROOF_SHARE = 0.25
+# A draft this much dearer than the best has little to offer it.
+_RIVAL_MARGIN = 1.02
+_RESERVE_SECONDS = 0.1
+
+
+class Task(NamedTuple):
+    """A call of one of `Searcher`'s methods."""
+
+    function: Callable[..., Draft]
+    draft: Draft
+    seconds: float
+    more: tuple[Any, ...] = ()
+
+
+class Director:
+    def __init__(self, problem: LotSizing, context: Context, *, anneal: bool) -> None:
+        self.problem, self.context, self.may_anneal = problem, context, anneal
+        self.shop = shop = Shop.of(problem)
+        self.budget = min(context.time_left, 600.0)
+        self.best = lot_for_lot(shop)
+        lot_cost, lot_time = lot_scale(shop, self.best)
+        self.penalty = 100 * lot_cost / lot_time
+        if not self.best.overload:
+            context.report(shop.plan(self.best.schedule))
+        if context.start:
+            self._offer(draft_of(shop, shop.schedule(context.start)))
+        self.sizes = {
+            pooled: runs_size(Shop.of(problem, pooled=pooled)) for pooled in (True, False)
+        }
+        self.proofs = deque([True, False] if len(shop.lanes) > 1 else [False])
+        self.prices = [[0.0] * len(shop.periods) for _ in shop.lanes]
+        self.turns = itertools.cycle(_TURNS)
+        self.stint = _FIRST_STINT
+        self.annealings = 0
+        self.leads: list[Draft] = []
+        self.rivals: deque[Draft] = deque(maxlen=2)
+        self.running: dict[Future[Draft], tuple[Helper, Task]] = {}
+
+    def run(self) -> None:
+        context = self.context
+        if self.sizes[False] <= _SMALL:
+            searcher = Searcher(context, self.problem, 0, self.penalty)
+            self._offer(searcher.prove(self.best, min(self.budget / 3, 5.0), pooled=False))
+        if context.should_stop():
+            return
+        free = [
+            context.helper(Searcher, self.problem, number, self.penalty)
+            for number in range(context.workers)
+        ]
+        if self.may_anneal and len(free) > 1:
+            self._begin(free.pop(), self._warm_up())
+        self._price()
+        while not context.should_stop(0 if self.running else 2 * _RESERVE_SECONDS):
+            if free and context.time_left > 2 * _RESERVE_SECONDS:
+                self._begin(free.pop(), self._next_task())
+            for future in wait(self.running, 0.002 if free else 0.05, FIRST_COMPLETED).done:
+                helper, task = self.running.pop(future)
+                self._collect(task, future.result())
+                free.append(helper)
+
+    def _price(self) -> None:
+        pricing = Pricing(self.shop)
+        ceiling = self.best.value(self.penalty)
+        for draft in priced_drafts(self.context, pricing, ceiling, self.budget / 12):
+            self._offer(draft)
+        self.prices = pricing.machine_prices()
+
+    def _offer(self, draft: Draft) -> bool:
+        """Keeps a draft if it is the best so far."""
+        if not draft.beats(self.best, self.penalty):
+            return False
+        if not draft.overload and not self.context.report(self.shop.plan(draft.schedule)).feasible:
+            return False
+        self.best = draft
+        return True
+
+    def _begin(self, helper: Helper, task: Task) -> None:
+        seconds = max(min(task.seconds, self.context.time_left - _RESERVE_SECONDS), 0.01)
+        self.running[helper.submit(task.function, task.draft, seconds, *task.more)] = helper, task
+
+    def _is_running(self, function: Callable[..., Draft]) -> bool:
+        return any(task.function is function for _, task in self.running.values())
+
+    def _annealing(self, draft: Draft, seconds: float, heat: float) -> Task:
+        bound = self.context.bound
+        guide = Guide(self.prices, -math.inf if bound is None else bound)
+        return Task(Searcher.anneal, draft, seconds, (guide, heat))
+
+    def _warm_up(self) -> Task:
+        """Has one worker load the annealer, or compile it, while the others use the solver."""
+        return self._annealing(self.best, 0.01, 0.1)
+
+    def _next_task(self) -> Task:
+        warm = self.annealings > 0
+        if self.leads:
+            lead = self.leads.pop()
+            return (
+                self._annealing(lead, self.stint, 0.3)
+                if warm
+                else Task(Searcher.reoptimize, lead, self.stint)
+            )
+        if proof := self._next_proof():
+            return proof
+        if self.rivals:
+            return Task(Searcher.merge, self.best, self.stint / 3, (self.rivals.pop(),))
+        if self.may_anneal and not warm and not self._is_running(Searcher.anneal):
+            return self._warm_up()
+        if warm and (heat := next(self.turns)):
+            task = self._annealing(self.best, self.stint, heat)
+            self.stint = min(
+                self.stint * _STINT_GROWTH, max(self.budget * _LONGEST_STINT, _FIRST_STINT)
+            )
+            return task
+        return Task(Searcher.reoptimize, self.best, self.stint / 2)
+
+    def _next_proof(self) -> Task | None:
+        """The pooled model and then the full one, once there is a good plan to prune with."""
+        left = self.context.time_left
+        # With one worker, a first compilation would hold up everything else.
+        early = self.budget - left < min(self.budget / 5, 3.0) and self.context.workers > 1
+        if self._is_running(Searcher.prove) or (early and self.may_anneal and self.annealings < 2):
+            return None
+        while self.proofs:
+            pooled = self.proofs.popleft()
+            if self.sizes[pooled] <= min(_SOLVABLE_IN_A_SECOND * left, _LARGEST):
+                return Task(Searcher.prove, self.best, self.budget * _PROOF_SHARE, (pooled,))
+        if self.best.overload and left < self.budget / 2 and self.sizes[False] <= _LARGEST:
+            # Only the full model can show that there is no plan.
+            return Task(Searcher.prove, self.best, left, (False,))
+        return None
+
+    def _collect(self, task: Task, draft: Draft) -> None:
+        former = self.best
+        won = self._offer(draft)
+        self.annealings += task.function is Searcher.anneal
+        if task.function is Searcher.prove and draft.overload and draft.cost < self.best.cost:
+            self.leads.append(draft)
+            return
+        loser = former if won else draft
+        # A draft that the winner grew from by exact steps has nothing more to give.
+        independent = task.function is Searcher.anneal or loser is not task.draft
+        is_near = self.best.cost < loser.cost < self.best.cost * _RIVAL_MARGIN
+        if (
+            independent
+            and is_near
+            and not loser.overload
+            and draft != task.draft
+            and task.function is not Searcher.merge
+        ):
+            self.rivals.append(loser)

@@ -1,0 +1,150 @@
+"""Random changes to the setups, and the annealing loop that tries them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from prodplan_lotsizing.search.network import NO_CARRY, Network, kernel, stage
+from prodplan_lotsizing.search.pattern import conclude, fits, switch, touch
+
+_PATHS_A_CHANGE = 200
+
+
+@kernel
+def _below(count: int) -> int:
+    return int(np.random.random() * count)
+
+
+@kernel
+def _lot_of(net: Network, i: int, v: int, way: int) -> int:
+    """The item's next lot from a shift, in one direction; -1 if it has none."""
+    while 0 <= v < len(net.shifts):
+        if net.cells[i, v].on:
+            return v
+        v += way
+    return -1
+
+
+@kernel
+def _item_in(net: Network, v: int) -> int:
+    """A random item that is on in a shift; -1 if none is."""
+    if not 0 <= v < len(net.shifts):
+        return -1
+    skip = _below(net.shifts[v].lots)
+    for i in range(len(net.items)):
+        if net.cells[i, v].on:
+            if skip == 0:
+                return i
+            skip -= 1
+    return -1
+
+
+@kernel
+def _near(net: Network, v: int) -> int:
+    """A shift in a nearby period, or on another machine."""
+    lanes: int = net.state[0].lanes
+    if lanes > 1 and _below(4) == 0:
+        return v - v % lanes + (v + 1 + _below(lanes - 1)) % lanes
+    periods = (2 * _below(2) - 1) * (2 if _below(5) == 0 else 1)
+    return v + periods * lanes + (_below(lanes) - v % lanes if _below(2) else 0)
+
+
+@kernel
+def _move_lot(net: Network, i: int, source: int, target: int) -> None:
+    if i >= 0 and source >= 0 and 0 <= target < len(net.shifts):
+        switch(net, i, source, 0)
+        switch(net, i, target, 1)
+
+
+@kernel
+def _carry(net: Network, i: int, v: int) -> None:
+    """Carries an item into a shift, in place of the one that was."""
+    lanes, shifts = net.state[0].lanes, net.shifts
+    if not lanes <= v < len(shifts) or not net.cells[i, v].eligible:
+        return
+    ousted = shifts[v].carried_in
+    switch(net, i, v, 1)
+    switch(net, i, v - lanes, 1)
+    shifts[v].carried_in = i
+    touch(net, v)
+    if v >= 2 * lanes and shifts[v - lanes].carried_in == i and _below(4):
+        shifts[v - lanes].carried_in = -1
+        touch(net, v - lanes)
+    if ousted >= 0 and ousted != i and _below(4):
+        switch(net, ousted, v - lanes * _below(2), 0)
+    if _below(3) == 0:
+        switch(
+            net,
+            i,
+            _lot_of(net, i, v + 1, 1) if _below(2) else _lot_of(net, i, v - lanes - 1, -1),
+            0,
+        )
+
+
+@kernel
+def _exchange(net: Network, i: int, j: int, first: int, last: int) -> None:
+    """Two items trade their setups and carry-overs over a stretch of shifts."""
+    for v in range(max(first, 0), min(last, len(net.shifts))):
+        mine, theirs, shift = net.cells[i, v].on, net.cells[j, v].on, net.shifts[v]
+        switch(net, i, v, theirs)
+        switch(net, j, v, mine)
+        if v >= net.state[0].lanes and (shift.carried_in == i or shift.carried_in == j):
+            shift.carried_in = i + j - shift.carried_in
+            touch(net, v)
+
+
+@stage
+def _propose(net: Network) -> None:
+    state, count = net.state[0], len(net.shifts)
+    i, v, way = _below(len(net.items)), _below(count), 2 * _below(2) - 1
+    lot, kind, lanes = _lot_of(net, i, v, way), _below(20), state.lanes
+    if lot < 0 or kind < 2:
+        switch(net, i, v, 1 - net.cells[i, v].on)
+    elif kind < 3:
+        switch(net, i, lot, 0)
+    elif kind < 6:
+        _move_lot(net, i, lot, _near(net, lot))
+    elif kind < 8:
+        # Two lots in a row move, or become one.
+        _move_lot(
+            net, i, _lot_of(net, i, lot + way, way), _near(net, _lot_of(net, i, lot + way, way))
+        )
+        if _below(2):
+            _move_lot(net, i, lot, _near(net, lot))
+        else:
+            switch(net, i, lot, 0)
+    elif kind < 9:
+        _move_lot(net, i, lot, _near(net, lot))
+        switch(net, i, _near(net, lot), 1)
+    elif kind < 12:
+        target = _near(net, lot)
+        other = _item_in(net, target)
+        _move_lot(net, i, lot, target)
+        _move_lot(net, other, target, lot if _below(3) else _near(net, target))
+    elif kind < 15 or state.carry_rule == NO_CARRY:
+        first = v - v % lanes
+        _exchange(
+            net, i, _below(len(net.items)), first, first + lanes * (2 + _below(1 + _below(12)))
+        )
+    else:
+        _carry(net, i, lot + lanes * _below(2))
+
+
+@stage
+def anneal(net: Network, moves: int, temperature: float, seed: int) -> float:
+    """Concludes the change in hand, whatever it costs, and then tries more at one temperature.
+
+    Gives the share of the moves spent without overload, or -1 where the first change failed.
+    """
+    np.random.seed(seed)
+    allowed, most_paths, fitting, time_fitting = np.inf, 10 * net.cells.size + 1000, False, 0
+    for move in range(moves):
+        if conclude(net, allowed, most_paths):
+            fitting = fits(net)
+        elif move == 0:
+            return -1.0
+        time_fitting += fitting
+        if move < moves - 1:
+            _propose(net)
+        allowed, most_paths = -temperature * np.log(1.0 - np.random.random()), _PATHS_A_CHANGE
+    return time_fitting / moves

@@ -1,0 +1,96 @@
+"""Bounds from the full or the pooled `runs` model."""
+
+from __future__ import annotations
+
+import math
+import time
+
+from prodplan import Context
+from prodplan_lotsizing.model.runs import RunsModel
+from prodplan_lotsizing.model.shop import Schedule, Shop
+from prodplan_lotsizing.search.draft import Draft, draft_of
+from prodplan_lotsizing.search.packing import pack
+
+
+def rounded_up(shop: Shop, bound: float) -> float:
+    """Where setups are the only cost and cost whole numbers, every plan costs a whole multiple."""
+    machines = [machine for lane in shop.lanes for machine in lane.machines]
+    only_setups = not any(
+        item.holding_cost or item.backlog_cost for item in shop.items
+    ) and not any(machine.overtime_cost and any(machine.max_overtime) for machine in machines)
+    costs = [item.setup_cost for item in shop.items]
+    if not (
+        only_setups and any(costs) and all(c.is_integer() for c in costs) and math.isfinite(bound)
+    ):
+        return bound
+    step = math.gcd(*map(int, costs))
+    return step * math.ceil(bound / step - 1e-6 * max(1.0, abs(bound / step)))
+
+
+def prove(
+    context: Context, shop: Shop, relaxed: Shop, start: Draft, seconds: float
+) -> Draft | None:
+    """Solves `relaxed`, the shop itself or its pool, and gives the best draft that this yields.
+
+    It runs for `seconds`, and on HiGHS for longer while the gap is on course to close.
+    """
+    model = context.model()
+    runs = RunsModel(relaxed, model)
+    pooled = relaxed is not shop
+    watch = _Watch(context, seconds, math.inf if start.overload else start.cost)
+
+    def on_solution(objective: float) -> None:
+        watch.objective = min(watch.objective, objective)
+        if not pooled:
+            context.report(shop.plan(runs.schedule()))
+
+    def on_bound(bound: float) -> bool:
+        context.report_bound(rounded_up(shop, bound))
+        return watch.is_hopeless(bound)
+
+    outcome = context.optimize(
+        model,
+        time_limit=math.inf if context.solver == "highs" else seconds,
+        start=None
+        if start.overload
+        else runs.start_at(_pool(start.schedule) if pooled else start.schedule),
+        on_solution=on_solution,
+        on_bound=on_bound,
+    )
+    if outcome.status == "infeasible":
+        context.report_infeasible()
+    if outcome.bound is not None:
+        context.report_bound(rounded_up(shop, outcome.bound))
+    if not outcome.solved:
+        return None
+    return draft_of(shop, _spread(shop, runs.schedule()) if pooled else runs.schedule())
+
+
+class _Watch:
+    def __init__(self, context: Context, seconds: float, objective: float) -> None:
+        self.context, self.seconds, self.objective = context, seconds, objective
+        self.started = time.monotonic()
+        self.gaps: list[tuple[float, float]] = []
+
+    def is_hopeless(self, bound: float) -> bool:
+        """Whether, at the pace of the search's second half, the gap will outlast the deadline."""
+        elapsed, gap = time.monotonic() - self.started, self.objective - bound
+        self.gaps.append((elapsed, gap))
+        if elapsed < self.seconds:
+            return False
+        then, earlier_gap = next(each for each in self.gaps if each[0] >= elapsed / 2)
+        pace = (earlier_gap - gap) / max(elapsed - then, 1e-3)
+        return not gap <= pace * self.context.time_left
+
+
+def _pool(schedule: Schedule) -> Schedule:
+    setups, carried = (frozenset((i, 0, t) for i, _, t in cells) for cells in schedule[1:])
+    return Schedule({}, setups, carried)
+
+
+def _spread(shop: Shop, pooled: Schedule) -> Schedule:
+    """Deals the pool's lots out to the machines."""
+    wishes = [[0.0] * len(shop.periods) for _ in shop.items]
+    for (i, _, t), quantity in pooled.quantity.items():
+        wishes[i][t] = quantity if quantity > 1e-9 else 0.0
+    return pack(shop, wishes, {(i, t) for i, _, t in pooled.carried})
