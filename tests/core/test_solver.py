@@ -227,6 +227,12 @@ def test_highs_tells_of_solutions_and_bounds_as_it_finds_them():
     assert max(bounds) <= outcome.bound + 1e-6
 
 
+def test_a_listener_can_stop_the_search_and_it_can_run_again():
+    model, _ = market_split("highs")
+    assert model.run(on_bound=lambda bound: bound > 0).status in ("feasible", "no-plan")
+    assert model.run(max_nodes=50).status == "feasible"
+
+
 def test_bounds_told_during_a_maximisation_are_upper_bounds():
     model, _ = market_split("highs")
     model.objective = mip.maximize(-1 * model.objective + 50)

@@ -11,7 +11,13 @@ from prodplan.solver.model import Model
 _PLAIN = str.maketrans({"[": "(", "]": ")", " ": "_"})
 _ILLEGAL = re.compile(r"[^A-Za-z0-9_(),.]")
 # Names that an LP reader would take for a number or a keyword.
-_MISLEADING = re.compile(r"[0-9.]|e[0-9]|inf|nan|(free|end|st|bin|gen|bounds?|min|max)$", re.I)
+_MISLEADING = re.compile(
+    r"[0-9.]|e[0-9]|inf|nan|(free|end|s\.?t\.?|subject|bounds?|bin(ary|aries)?|gen(erals?)?"
+    r"|integers?|semis?|sos|(min|max)(imize|imum)?|name|objsense)$",
+    re.I,
+)
+# CBC takes the short headings that HiGHS writes for variables, and so loses the integers.
+_HEADINGS = {"bin\n": "binaries\n", "gen\n": "generals\n", "semi\n": ""}
 _LONGEST = 90
 
 
@@ -20,6 +26,9 @@ def write_model(model: Model, path: Path) -> None:
     columns, rows = model.solver.given_names()
     model.solver.rename(_legal(columns, model.num_cols, "x"), _legal(rows, model.num_rows, "row"))
     model.write(str(path))
+    if path.suffix.lower() == ".lp":
+        lines = path.read_text().splitlines(keepends=True)
+        path.write_text("".join(_HEADINGS.get(line, line) for line in lines))
 
 
 def _legal(given: Mapping[int, str], count: int, stem: str) -> list[str]:

@@ -37,6 +37,7 @@ _ffi.cdef("""
 """)
 _library = _ffi.dlopen(os.environ["PMIP_HIGHS_LIBRARY"])
 _IMPROVING_SOLUTION, _SEARCH_TICK = 4, 6
+_INTERRUPTED = 17
 _SECONDS_BETWEEN_BOUNDS = 0.2
 _SOLVED = (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
 _this_thread = threading.local()
@@ -50,6 +51,14 @@ class Highs(_interface.SolverHighs):  # type: ignore[name-defined]
         self._start: list[tuple[mip.Var, float]] = []
         self.set_verbose(0)
         self._set_int_option_value("threads", 1)
+
+    def __del__(self) -> None:
+        # Destroying any model also ends this thread's scheduler, which a running search needs.
+        # The garbage collector can do that inside a callback, so it waits until the run is over.
+        if (waiting := getattr(_this_thread, "to_destroy", None)) is not None:
+            waiting.append(self)
+        else:
+            super().__del__()
 
     def set_num_threads(self, threads: int) -> None:
         """HiGHS has one thread count a process, so parallel work comes from processes."""
@@ -79,7 +88,8 @@ class Highs(_interface.SolverHighs):  # type: ignore[name-defined]
         # mip's own relaxation changes the model back, and that erases the objective value.
         self._set_bool_option_value("solve_relaxation", relax)
         try:
-            status = super().optimize()
+            with _destruction_put_off():
+                status = super().optimize()
         except mip.InterfacingError:
             status = mip.OptimizationStatus.ERROR
         self._objective = super().get_objective_value() if status in _SOLVED else None
@@ -104,6 +114,12 @@ class Highs(_interface.SolverHighs):  # type: ignore[name-defined]
         except mip.InterfacingError:
             return None
 
+    def get_status(self) -> Any:
+        if self._lib.Highs_getModelStatus(self._model) != _INTERRUPTED:
+            return super().get_status()
+        found = self._has_primal_solution()
+        return mip.OptimizationStatus["FEASIBLE" if found else "NO_SOLUTION_FOUND"]
+
     def get_objective_value(self) -> float | None:
         return self._objective
 
@@ -117,14 +133,14 @@ class Highs(_interface.SolverHighs):  # type: ignore[name-defined]
 
     @contextlib.contextmanager
     def watched(
-        self, on_solution: Callable[[float], None] | None, on_bound: Callable[[float], None] | None
+        self, on_solution: Callable[[float], object] | None, on_bound: Callable[[float], object] | None
     ) -> Iterator[None]:
         """Tells of each better solution and bound while the search runs."""
         errors: list[BaseException] = []
-        next_bound_at = 0.0
+        next_bound_at, stop = 0.0, False
 
-        def listen(event: int, _message: Any, data: Any, _answer: Any, _user: Any) -> None:
-            nonlocal next_bound_at
+        def listen(event: int, _message: Any, data: Any, answer: Any, _user: Any) -> None:
+            nonlocal next_bound_at, stop
             if errors:
                 return
             if event == _IMPROVING_SOLUTION and on_solution:
@@ -132,9 +148,12 @@ class Highs(_interface.SolverHighs):  # type: ignore[name-defined]
                 self._objective = _item(data, b"objective_function_value")[0]
                 self.model._status = mip.OptimizationStatus.FEASIBLE
                 on_solution(self._objective)
-            elif on_bound and time.monotonic() >= next_bound_at:
-                next_bound_at = time.monotonic() + _SECONDS_BETWEEN_BOUNDS
-                on_bound(_item(data, b"mip_dual_bound")[0])
+            elif on_bound:
+                if not stop and time.monotonic() >= next_bound_at:
+                    next_bound_at = time.monotonic() + _SECONDS_BETWEEN_BOUNDS
+                    stop = on_bound(_item(data, b"mip_dual_bound")[0]) is True
+                # The answer's first field asks HiGHS to stop.
+                _ffi.cast("int*", answer)[0] = stop
 
         listeners = {_IMPROVING_SOLUTION: on_solution, _SEARCH_TICK: on_bound}
         events = [event for event, listener in listeners.items() if listener]
@@ -161,6 +180,19 @@ class Highs(_interface.SolverHighs):  # type: ignore[name-defined]
         """The names that the author gave to columns and to rows, by index."""
         columns, rows = self._col_name_dict or {}, self._row_name_dict or {}
         return {at: name for name, at in columns.items()}, {at: name for name, at in rows.items()}
+
+
+@contextlib.contextmanager
+def _destruction_put_off() -> Iterator[None]:
+    outer = getattr(_this_thread, "to_destroy", None)
+    waiting: list[Highs] = []
+    _this_thread.to_destroy = waiting
+    try:
+        yield
+    finally:
+        _this_thread.to_destroy = outer
+        for solver in waiting:
+            solver.__del__()
 
 
 def _item(data: Any, name: bytes) -> Any:

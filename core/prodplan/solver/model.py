@@ -90,8 +90,8 @@ class Model(mip.Model):
         start: Mapping[mip.Var, float] | None = None,
         max_nodes: int | None = None,
         highs_options: Mapping[str, Any] | None = None,
-        on_solution: Callable[[float], None] | None = None,
-        on_bound: Callable[[float], None] | None = None,
+        on_solution: Callable[[float], object] | None = None,
+        on_bound: Callable[[float], object] | None = None,
     ) -> Outcome:
         """Solves the model. The arguments are those of `Context.optimize`."""
         self.max_mip_gap = gap
