@@ -1,6 +1,7 @@
 """Production planning with checked plans and pluggable formulations."""
 
 from prodplan.checking import check
+from prodplan.comparison import Comparison, compare
 from prodplan.context import Context
 from prodplan.data.fields import Field, Period, Periods, Series, every_period
 from prodplan.discovery import register
@@ -30,6 +31,7 @@ from prodplan.solver import Outcome
 __all__ = [
     "Change",
     "Chart",
+    "Comparison",
     "Context",
     "CrashError",
     "DeclinedError",
@@ -55,6 +57,7 @@ __all__ = [
     "Sense",
     "Series",
     "check",
+    "compare",
     "every_period",
     "export",
     "generate",
