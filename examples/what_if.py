@@ -8,7 +8,7 @@ import prodplan
 
 shop = prodplan.load(Path(__file__).with_name("print_shop.toml"))
 
-for minutes in (-180, -60, 0, 60):
+for minutes in (-240, -30, 0, 60):
     presses = [
         attrs.evolve(press, capacity=[day + minutes for day in press.capacity])
         for press in shop.machines

@@ -118,7 +118,8 @@ class Context:
         `gap` defaults to the user's. `relax` drops integrality for this run. `start` needs only
         the integer variables. On HiGHS, `on_solution(objective)` is called while the variables
         hold each better solution of a search, `on_bound(bound)` as its bound moves, and
-        `highs_options` are set on the model; other solvers skip all three.
+        `highs_options` are set on the model; other solvers skip all three. An `on_bound` that
+        returns True ends the search.
         """
         runs_to_deadline = time_limit >= self.time_left and max_nodes is None
         outcome: Outcome = model.run(
