@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import importlib
 import io
 import re
 import threading
@@ -57,6 +58,18 @@ _GROUP_ID = re.compile(r'<g id="[^"]*"')
 _drawing = threading.RLock()
 
 
+def get_ready() -> None:
+    """Loads matplotlib in the background, which is half the wait for a report after Ctrl-C."""
+
+    def load() -> None:
+        # What fails here fails again when a chart is drawn, and is told there.
+        with _drawing, contextlib.suppress(Exception):
+            importlib.import_module("matplotlib.figure")
+            importlib.import_module("matplotlib.backends.backend_svg")
+
+    threading.Thread(target=load, name="prodplan-report").start()
+
+
 def inline_svg(chart: Chart, salt: str) -> str:
     """The chart as an <svg> element. Charts on one page need a different `salt` each."""
     text = io.StringIO()
@@ -74,8 +87,9 @@ def save_picture(chart: Chart, path: Path) -> None:
 
 @contextlib.contextmanager
 def _drawn(chart: Chart, salt: str) -> Iterator[Figure]:
-    import matplotlib
-    from matplotlib.figure import Figure
+    with _drawing:
+        import matplotlib
+        from matplotlib.figure import Figure
 
     with _drawing, warnings.catch_warnings(), matplotlib.rc_context():
         # They tell of missing glyphs and tight layouts, which a reader can do nothing about.

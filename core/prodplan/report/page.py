@@ -14,7 +14,7 @@ from prodplan.evaluation import Chart
 from prodplan.problem import Problem
 from prodplan.report.progress import progress_charts
 from prodplan.report.rendering import pictures, render
-from prodplan.report.tables import Grid, grid
+from prodplan.report.tables import Grid, aligned, grid
 from prodplan.result import Result, strict_data
 from prodplan.text import heading, number, percent, verdict_in_words
 
@@ -35,6 +35,7 @@ class _Part(NamedTuple):
 
     name: str
     value: float
+    text: str
     share: str
     left: float
     width: float
@@ -80,8 +81,10 @@ def _tiles(result: Result, objective_name: str) -> Iterator[tuple[str, str]]:
     yield "time", f"{result.seconds:,.{1 if result.seconds >= 1 else 2}f} s"
 
 
-def _parts(parts: Mapping[str, float]) -> list[_Part]:
-    values = {name: value for name, value in parts.items() if math.isfinite(value)}
+def _parts(parts: Mapping[str, float | None]) -> list[_Part]:
+    values = {
+        name: value for name, value in parts.items() if value is not None and math.isfinite(value)
+    }
     low, high = min([0, *values.values()]), max([0, *values.values()])
     if low == high:
         return []
@@ -92,11 +95,12 @@ def _parts(parts: Mapping[str, float]) -> list[_Part]:
         _Part(
             name,
             value,
+            text,
             f"{abs(value / total):.1%}" if one_sided else "",
             round((min(value, 0) - low) * scale, 2),
             round(abs(value) * scale, 2),
         )
-        for name, value in values.items()
+        for (name, value), text in zip(values.items(), aligned([*values.values()]), strict=True)
     ]
 
 

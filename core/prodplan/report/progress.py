@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from prodplan.evaluation import Chart
 from prodplan.result import Progress, Result
+from prodplan.text import listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +40,8 @@ def progress_charts(result: Result, objective_name: str) -> Iterator[Chart]:
         axes.grid(axis="y")
         figure.legend(loc="outside upper right", ncols=2)
 
-    caption = "The best checked plan so far, and the bound that no plan can beat."
+    lines = {"the best checked plan so far": plans, "the bound that no plan can beat": bounds}
+    caption = f"{listed(words for words, steps in lines.items() if steps).capitalize()}."
     if view:
         caption += " Early values far from the last ones are off the scale."
     yield Chart("Objective and bound over time", draw, caption=caption, height=2.6)

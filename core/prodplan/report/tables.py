@@ -48,7 +48,7 @@ def grid(
             values = [_label(value, labels) for value in values]
         filled = [value for value in values if value not in (None, "")]
         all_numbers = all(map(_is_number, filled))
-        columns.append(_aligned(values) if all_numbers else [in_words(each) for each in values])
+        columns.append(aligned(values) if all_numbers else [in_words(each) for each in values])
         numeric.append(bool(filled) and (all_numbers or all(map(_is_percentage, filled))))
     return Grid(
         heading(str(name)),
@@ -90,7 +90,7 @@ def _is_percentage(value: Any) -> bool:
     return isinstance(value, str) and value.endswith("%") and value[-2:-1].isdigit()
 
 
-def _aligned(values: Sequence[Any]) -> list[str]:
+def aligned(values: Sequence[Any]) -> list[str]:
     """Numbers with the same count of decimals, so that their points line up."""
     finite = {value for value in values if value not in (None, "") and math.isfinite(value)}
     most = 2 if max(map(abs, finite), default=0) >= 10 else 4

@@ -89,7 +89,7 @@ def test_an_outside_problem_gets_the_whole_report():
     ):
         assert words in page.text
     assert page.rows == [
-        ["Fares", "", "2,000", ""],
+        ["Fares", "", "2,000.0", ""],
         ["Fuel cost", "", "-765.5", ""],
         ["Van", "Leaves", "Tonnes"],
         ["Van 1", "Tue", "3.5"],
@@ -228,8 +228,16 @@ def test_reports_from_threads_are_alike_and_leave_matplotlib_as_it_was():
         )
 
 
-def test_importing_the_report_loads_nothing_heavy():
-    code = "import sys, prodplan.report; sys.exit(bool({'matplotlib', 'jinja2'} & {*sys.modules}))"
+def test_matplotlib_is_loaded_only_on_request_and_may_be_needed_while_it_loads():
+    code = """if True:
+        import sys, prodplan, prodplan.report
+        assert not {"matplotlib", "jinja2"} & set(sys.modules)
+        prodplan.report.get_ready()
+        steps = [prodplan.Progress(1, 2, None)]
+        names = dict.fromkeys(("problem", "method", "solver"), "x")
+        result = prodplan.Result(**names, status="feasible", history=steps)
+        assert "<svg" in prodplan.report.report_html(result)
+    """
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
