@@ -122,6 +122,9 @@ def _fewest_spaces(
 
 def declines(problem: FlowLine) -> str | None:
     line, room = Line.of(problem), Room.of(problem)
+    if (problem.target_rate or 0) > line.slowest.own_rate * (1 + 2 * TOLERANCE):
+        # To hear that the target is out of reach helps more than a refusal.
+        return None
     if others := [stage.name for stage in line.stages if not stage.exponential]:
         return (
             "It needs exponential times and no breakdowns, which does not hold for "

@@ -141,8 +141,9 @@ class Search:
         return self._estimates[sizes]
 
     def _should_stop(self) -> bool:
-        # The last plan needs the evaluator's run and our own.
-        return self.context.should_stop(reserve=3 * self._seconds_to_simulate)
+        # The last plan needs the evaluator's run and our own. A first plan is worth a late finish.
+        reserve = 3 * self._seconds_to_simulate
+        return self.context.plan is not None and self.context.should_stop(reserve)
 
     def warn_if_imprecise(self) -> None:
         found = self.context.plan and self._estimates.get(self.room.sizes(self.context.plan))

@@ -13,11 +13,11 @@ from prodplan.toolkit import np
 from prodplan_flowline.model.line import Line, Performance, Sizes
 from prodplan_flowline.model.sampling import Floats
 
-MOST_STATES = 30_000
+MOST_STATES = 50_000
 
 # Elimination is quickest where the grid of states is narrow, and fills in badly where it is not.
-_NARROW = 100
-_RESIDUAL = 1e-12
+_NARROW = 150
+_MOST_RESTARTS = 2_000
 
 
 def is_small(line: Line, sizes: Sizes) -> bool:
@@ -42,8 +42,17 @@ def solve_chain(line: Line, sizes: Sizes) -> Performance:
     shifts = np.diff([0, *strides, 0])
     station, origin = np.nonzero(works)
     destination = np.searchsorted(states, states[origin] + shifts[station])
-    narrow = len(states) <= _NARROW * max(shape)
-    chance = _steady_state(origin, destination, rates[station] / rates.min(), narrow)
+    speeds = rates[station] / rates.min()
+    leaving = np.bincount(origin, speeds)
+    jumps = _matrix(speeds / leaving[origin], destination, origin, len(states))
+    if len(sizes) < 3 or len(states) <= _NARROW * max(shape):
+        visits = _by_elimination(jumps)
+    else:
+        # Every jump moves one part one station on, so the chain passes through these in turn.
+        moved = np.arange(1, len(rates)) @ np.array(np.unravel_index(states, shape))
+        visits = _by_iteration(jumps, [moved % len(rates) == c for c in range(len(rates))])
+    chance = np.abs(visits) / leaving
+    chance /= chance.sum()
     # The slowest station works most, so its share has the most digits.
     rate = rates.min() * (works[rates.argmin()] @ chance)
     return Performance(
@@ -68,39 +77,42 @@ def _states(line: Line, shape: list[int]) -> tuple[Any, Any, Any]:
     return np.flatnonzero(possible), blocked[:, possible], starved[:, possible]
 
 
-def _steady_state(origin: Any, destination: Any, rates: Floats, narrow: bool) -> Floats:
+def _matrix(values: Floats, rows: Any, columns: Any, size: int) -> Any:
+    from scipy import sparse
+
+    return sparse.csr_array((values, (rows, columns)), (size, size))
+
+
+def _by_elimination(jumps: Any) -> Any:
+    """Inverse iteration. Fixing one state's chance instead would fail where that state is rare."""
     from scipy import sparse
     from scipy.sparse import linalg
 
-    # The unknowns are the flows out of the states, which are alike in size whatever the rates.
-    leaving = np.bincount(origin, rates)
-    count = len(leaving)
-    jumps = sparse.csc_array((rates / leaving[origin], (destination, origin)), (count, count))
-    balance = sparse.eye_array(count, format="csc") - jumps
-    flow = None if narrow else _by_iteration(balance.tocsr())
-    if flow is None:
-        # Inverse iteration: a tiny shift makes the matrix regular, and its inverse then magnifies
-        # the solution above all else. Fixing one state instead fails where that state is rare.
-        shifted = balance + 1e-13 * sparse.eye_array(count, format="csc")
-        factors = linalg.splu(shifted, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
-        flow = factors.solve(factors.solve(factors.solve(np.ones(count))))
-    chance: Floats = np.abs(flow) / leaving
-    return chance / float(chance.sum())
+    count = jumps.shape[0]
+    shifted = sparse.eye_array(count) * (1 + 1e-13) - jumps
+    factors = linalg.splu(shifted.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+    return factors.solve(factors.solve(factors.solve(np.ones(count))))
 
 
-def _by_iteration(balance: Any) -> Any:
+def _by_iteration(jumps: Any, classes: list[Any]) -> Any:
+    """Arnoldi's method on a whole round of the classes, since it stalls on a periodic chain."""
     from scipy.sparse import linalg
 
-    count = balance.shape[0]
-    uniform = np.full(count, 1 / count)
-    # Adding the sum of the flows to each equation makes the system regular.
-    system = linalg.LinearOperator(
-        balance.shape, lambda flow: balance @ flow + flow.sum() / count, dtype=float
-    )
-    flow = uniform
-    # The method can break down, and then gets on again from where it stopped.
-    for _ in range(10):
-        flow, _ = linalg.bicgstab(system, uniform, flow, rtol=_RESIDUAL / 10, maxiter=1_000)
-        if np.abs(balance @ flow).sum() <= _RESIDUAL * flow.sum():
-            return flow
-    return None
+    following = [*classes[1:], classes[0]]
+    steps = [jumps[after][:, before] for before, after in zip(classes, following, strict=True)]
+    count = steps[0].shape[1]
+
+    def one_round(visits: Any) -> Any:
+        for step in steps:
+            visits = step @ visits
+        return visits
+
+    rounds = linalg.LinearOperator((count, count), one_round, dtype=float)
+    try:
+        _, vectors = linalg.eigs(rounds, 1, v0=np.ones(count), tol=1e-13, maxiter=_MOST_RESTARTS)
+    except linalg.ArpackError:
+        return _by_elimination(jumps)
+    visits, share = np.empty(jumps.shape[0]), np.abs(vectors[:, 0])
+    for members, step in zip(classes, steps, strict=True):
+        visits[members], share = share, step @ share
+    return visits

@@ -50,6 +50,10 @@ def simulate(line: Line, sizes: Sizes, purpose: Purpose, seed: int = 0) -> Perfo
     rate = line.slowest.own_rate / max(round(pace, 9), 1.0)
     blocked, starved = _idle_shares(line, run, rate)
     half_width = rate * round(error / max(pace, 1.0), 9)
+    if max(sizes, default=0) ** 2 > chunks * CHUNK * _BATCHES:
+        # Such a buffer is still filling when the run ends. That lowers the rate a little, and
+        # alike in all batches, so that their spread does not show it.
+        half_width = max(half_width, min(line.slowest.own_rate - rate, line.precision * rate))
     return Performance(rate, half_width, blocked, starved, len(batches) * chunks * CHUNK)
 
 
