@@ -1,6 +1,6 @@
 """Two Dask workers against one, on the same solves.
 
-    python benchmarks/cluster.py [--problems 40]
+    python benchmarks/cluster.py [--problems 90]
 
 Every solve runs to a proven optimum, so the work is the same on both clusters. Solves that ran
 to a time limit would take half the time on two workers whatever the overhead.
@@ -45,7 +45,7 @@ def timed_study(problems, workers):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--problems", type=int, default=40)
+    parser.add_argument("--problems", type=int, default=90)
     problems = {
         f"seed {seed}": prodplan.generate("lot-sizing", seed=seed, **DESIGN)
         for seed in range(parser.parse_args().problems)

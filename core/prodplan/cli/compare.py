@@ -115,7 +115,8 @@ def compare(
             store=store,
             executor=client,
         )
-        study.prepare(reference, reference_column, fresh)
+        with stderr.status("Reading the problems"):
+            study.prepare(reference, reference_column, fresh)
         if all(row["status"] == "unreadable" for row in study.rows.values()) and not study.unsolved:
             causes = dict.fromkeys(row["message"] for row in study.rows.values())
             raise InputError("\n".join(list(causes)[:_FILES_BLAMED]))

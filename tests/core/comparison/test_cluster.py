@@ -24,7 +24,7 @@ class Cluster:
 
     def __init__(self, folder, env):
         self.folder, self.env, self.workers = folder, env, []
-        self.scheduler = self._dask("scheduler", "--port", "0", "--scheduler-file", "found.json")
+        self.scheduler = None
 
     def _dask(self, command, *arguments):
         return subprocess.Popen(
@@ -43,7 +43,13 @@ class Cluster:
 
         return wait_until(written)
 
-    def bring_up_two_workers(self):
+    def bring_up(self):
+        """A scheduler and two workers, whichever of them an earlier test has killed."""
+        if self.scheduler is None or self.scheduler.poll() is not None:
+            (self.folder / "found.json").unlink(missing_ok=True)
+            self.scheduler = self._dask(
+                "scheduler", "--port", "0", "--scheduler-file", "found.json"
+            )
         self.workers = [worker for worker in self.workers if worker.poll() is None]
         while len(self.workers) < 2:
             self.workers.append(self._dask("worker", self.address, "--no-nanny", "--nthreads", "1"))
@@ -51,7 +57,7 @@ class Cluster:
             wait_until(lambda: len(client.nthreads()) == 2)
 
     def close(self):
-        for process in (*self.workers, self.scheduler):
+        for process in filter(None, (self.scheduler, *self.workers)):
             process.kill()
             process.wait()
 
@@ -64,7 +70,7 @@ def started(tmp_path_factory, toy_env):
 
 @pytest.fixture
 def cluster(started):
-    started.bring_up_two_workers()
+    started.bring_up()
     return started
 
 
@@ -119,6 +125,18 @@ def test_with_a_worker_killed_every_result_arrives_exactly_once(cluster, bench):
     assert [told.count(file) for file in files] == [1] * 6
     assert len(bench.stored()) == 6
     assert bench.solved() == sorted([*bests, lost])
+
+
+def test_with_the_scheduler_killed_the_run_ends_and_keeps_its_results(cluster, bench):
+    files = bench.write(1, 2, gated=[2])
+    client = bench.start(*files, "-m", "exact", "--scheduler", cluster.address, "-o", "out.csv")
+    wait_until(lambda: bench.stored() and bench.solved() == [1, 2])
+    cluster.close()
+    _, told = client.communicate(timeout=90)
+    assert client.returncode == 3
+    assert "The scheduler was lost" in told
+    assert "Traceback" not in told
+    assert [row["status"] for row in bench.rows()] == ["optimal", "failed"]
 
 
 def test_an_address_that_does_not_answer_is_an_input_error(monkeypatch):
