@@ -10,13 +10,12 @@ from prodplan import Change, Context
 from prodplan.toolkit import exceeds, listed, np, number
 from prodplan_stochastic.model.incumbent import Incumbent
 from prodplan_stochastic.model.normal import Array
-from prodplan_stochastic.model.plant import Plant
+from prodplan_stochastic.model.plant import TOLERANCE, Plant
 from prodplan_stochastic.model.search import Search
 
 if TYPE_CHECKING:
     from prodplan_stochastic.problem import StochasticLotSizing
 
-_FILL_RATE_TOLERANCE = 1e-6
 _ITEMS_NAMED = 5
 _SEARCH_SIZE = 120
 _SWEEPS = 3
@@ -33,7 +32,7 @@ def obstacles(problem: StochasticLotSizing) -> Iterator[str]:
     if problem.capacity is None:
         return
     plant = Plant(problem)
-    backlog = plant.allowance + _FILL_RATE_TOLERANCE * plant.mean[:, -1:]
+    backlog = plant.allowance + TOLERANCE * plant.mean[:, -1:]
     needed = plant.least_levels(backlog)[:, 1:] - plant.opening
     yield from list(_first_overload(problem, plant, needed)) or _out_of_reach(
         problem, plant, needed
@@ -59,7 +58,7 @@ def _first_overload(problem: StochasticLotSizing, plant: Plant, needed: Array) -
 def _out_of_reach(problem: StochasticLotSizing, plant: Plant, needed: Array) -> Iterator[str]:
     """The items that fail even alone, since each period that they use takes a setup."""
     possible = plant.reach - plant.opening
-    short = needed > possible + 1e-6 * np.maximum(possible, 1.0)
+    short = needed > possible + TOLERANCE * np.maximum(possible, 1.0)
     for k in np.flatnonzero(short.any(axis=1))[:_ITEMS_NAMED]:
         item, t = problem.items[k], int(short[k].argmax())
         yield (

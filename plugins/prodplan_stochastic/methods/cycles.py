@@ -37,11 +37,11 @@ def declines(problem: StochasticLotSizing) -> str | None:
 @prodplan.hookimpl
 def prodplan_methods() -> list[prodplan.Method]:
     return [
-        prodplan.Method(
+        prodplan.Formulation(
             "cycles",
             StochasticLotSizing,
-            run,
-            kind="formulation",
+            build,
+            run=run,
             summary="A path of cycles for each item, refined until it is proven best.",
             source="prodplan",
             declines=declines,

@@ -88,7 +88,8 @@ class Grid:
 
     @property
     def allowed_backorders(self) -> Array:
-        return self.plant.allowance[:, 0] * (1 + BEYOND_CEILING)
+        allowed: Array = self.plant.allowance[:, 0] * (1 + BEYOND_CEILING)
+        return allowed
 
     def regrets(self, k: int, prices: Prices) -> Iterator[tuple[int, Array]]:
         """The least that a plan costs above the bound if it has a given cycle at a given level.

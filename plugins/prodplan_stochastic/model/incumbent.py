@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 import math
+import time
 
 from prodplan import Context
 from prodplan_stochastic.model.first import first_draft
 from prodplan_stochastic.model.plant import Draft, Plant
 
+# Checking a large plan is slow, so small gains wait for this many times as long as that takes.
+_PAUSE_FACTOR = 10
+_LARGE_GAIN = 0.002
+
 
 class Incumbent:
-    """Starts from the first draft or the user's plan, and reports each better draft that fits."""
+    """Starts from the first draft or the user's plan, and reports the better drafts that fit."""
 
     def __init__(self, plant: Plant, context: Context) -> None:
         self.plant, self.context = plant, context
         self.draft = first_draft(plant)
-        self._report()
+        self._reported: Draft | None = None
+        self._next_report = 0.0
+        self.report()
         if context.start:
             self.offer(plant.draft(plant.levels(context.start)))
 
@@ -27,8 +34,14 @@ class Incumbent:
     def offer(self, draft: Draft | None) -> None:
         if draft and draft.beats(self.draft):
             self.draft = draft
-            self._report()
+        news = self._reported is None or self.draft.beats(self._reported, _LARGE_GAIN)
+        if news or time.monotonic() >= self._next_report:
+            self.report()
 
-    def _report(self) -> None:
-        if self.draft.fits:
+    def report(self) -> None:
+        """Reports the draft now, unless that is done."""
+        if self.draft.fits and self.draft is not self._reported:
+            started = time.monotonic()
             self.context.report(self.plant.plan(self.draft.levels))
+            self._reported = self.draft
+            self._next_report = started + _PAUSE_FACTOR * (time.monotonic() - started)

@@ -26,6 +26,7 @@ class Market:
         self.bound = -math.inf
         guess = [each.item.holding_cost * each.economic_cycle for each in plant.products]
         self.prices = Prices(np.zeros(plant.periods), np.array(guess))
+        self._least_costs = np.zeros(len(guess))
         self._columns: dict[tuple[int, bytes], tuple[mip.Var, Array]] = {}
         self._mixed: list[tuple[int, float, Array]] = []
         self._advice: dict[int, tuple[Array, Array]] = {}
@@ -62,8 +63,7 @@ class Market:
             duals, worth = self._duals()
             pairs = zip(self.prices, duals, strict=True)
             offer = self._try(Prices(*(smoothing * a + (1 - smoothing) * b for a, b in pairs)))
-            priced = offer.costs + self.plant.loads(offer.levels) @ duals.time
-            priced += duals.backorder * offer.backorders
+            priced = self._priced(offer, duals)
             if self._add(offer, priced < worth - 1e-9 * np.abs(worth)):
                 smoothing = _SMOOTHING
             elif smoothing:
@@ -76,6 +76,7 @@ class Market:
         prices = self.prices
         for factor in _WARM_UP_FACTORS:
             offer = self._try(prices)
+            self._mixed = [(k, 1.0, levels) for k, levels in enumerate(offer.levels)]
             if math.isinf(offer.bound) or self.context.time_left <= reserve:
                 return
             self._add(offer, np.ones(len(offer.costs), dtype=bool))
@@ -86,7 +87,13 @@ class Market:
         offer = self.grid.cheapest(prices)
         if offer.bound > self.bound:
             self.bound, self.prices = offer.bound, prices
+            self._least_costs = self._priced(offer, prices)
         return offer
+
+    def _priced(self, offer: Offer, prices: Prices) -> Array:
+        time = self.plant.loads(offer.levels) @ prices.time
+        priced: Array = offer.costs + time + prices.backorder * offer.backorders
+        return priced
 
     def _duals(self) -> tuple[Prices, Array]:
         """The master's prices, and what a plan of each item is worth at them."""
@@ -141,6 +148,12 @@ class Market:
             ]
         return paths
 
+    def excess_costs(self, draft: Draft) -> Array:
+        """How much more each item costs in a draft than it need at these prices."""
+        offer = Offer(0.0, draft.levels, *self.plant.costs_and_backorders(draft.levels))
+        excess: Array = self._priced(offer, self.prices) - self._least_costs
+        return excess
+
     def advice(self, k: int) -> tuple[Array, Array]:
         """The least regret of each cycle, and the level that has it, both by start and end.
 
@@ -160,7 +173,7 @@ class Market:
         return self._advice[k]
 
     def ranges(self, k: int, cost: float) -> Iterator[tuple[Step, float, float]]:
-        """The cycles that a plan within this cost can have, with their lowest and highest levels."""
+        """The cycles that a plan within this cost can have, and the range of each one's level."""
         levels, slack = self.grid.levels[k], self.slack(cost)
         for length, regrets in self.grid.regrets(k, self.prices):
             possible = regrets < slack

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from typing import Any
 
+from prodplan import Context, CrashError
 from prodplan.toolkit import mip, np
 from prodplan_stochastic.model.cycle import Cycle
 from prodplan_stochastic.model.normal import Array
@@ -100,7 +102,8 @@ class PathModel:
 
     def _meet_fill_rate(self, k: int) -> None:
         product = self.plant.products[k]
-        unit, backorders = product.backorder_unit, {}
+        unit = product.backorder_unit
+        backorders: Terms = {}
         for cycle, weights in zip(self.cycles[k], self._weights[k], strict=True):
             backorders.update(zip(weights, (cycle.backorders / unit).tolist(), strict=True))
         allowed = product.allowance * (1 + BEYOND_CEILING) / unit
@@ -136,6 +139,15 @@ class PathModel:
             if start[part]:
                 del unplaced[key]
         return start
+
+    def solved_paths(self, context: Context, **limits: Any) -> dict[int, Path] | None:
+        """Solves the model, for a caller that has another way on if nothing is found."""
+        try:
+            solved = context.optimize(self.model, **limits).solved
+        except CrashError:
+            # HiGHS may give up on close breakpoints where the capacity is only just too small.
+            return None
+        return paths_of(self.mixes()) if solved else None
 
     def mixes(self) -> dict[int, list[Mix]]:
         """Each item's cycles in the solution, in order."""

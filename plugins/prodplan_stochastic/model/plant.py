@@ -22,8 +22,9 @@ OPENING = -1
 BEYOND_CEILING = 1e-7
 """The share of an item's allowance that levels above its ceiling could save, at most."""
 
-# Half of what the evaluator allows.
-_TOLERANCE = 5e-7
+TOLERANCE = 1e-6
+"""What the evaluator allows on a fill rate, and as a share of a capacity. Drafts use half."""
+
 # A typical period's work as overtime costs this many typical plans.
 _OVERTIME_PENALTY = 1000.0
 
@@ -134,8 +135,13 @@ class Plant:
         self.mean = np.cumsum([(0.0, *item.mean) for item in items], axis=1)
         self.std = np.sqrt(np.cumsum(np.square([(0.0, *item.std) for item in items]), axis=1))
         self.allowance = np.array([[1 - item.fill_rate] for item in items]) * self.mean[:, -1:]
-        self.floor = self.least_levels(self.allowance)
+        unaided = normal.loss(self.mean[:, -1:], self.std[:, -1:], self.opening)
+        # The best plan for an item that the evaluator passes on its opening stock makes nothing.
+        covered = unaided <= self.allowance + TOLERANCE * self.mean[:, -1:]
+        self.allowance = np.where(covered, np.maximum(self.allowance, unaided), self.allowance)
+        self.floor = np.where(covered, self.opening, self.least_levels(self.allowance))
         ceiling = self.least_levels(BEYOND_CEILING * self.allowance)[:, -1:]
+        ceiling = np.where(covered, self.opening, ceiling)
         largest = np.minimum(self._largest_lots(elastic), ceiling - self.opening)
         self.reach = np.minimum(self.opening + largest.cumsum(axis=1) * (1 + 1e-12), ceiling)
         self.products = [
@@ -197,10 +203,10 @@ class Plant:
     def draft(self, levels: Array) -> Draft | None:
         """These levels with their true cost, or None where they miss a fill rate."""
         costs, backorders = self.costs_and_backorders(levels)
-        if (backorders > self.allowance[:, 0] + _TOLERANCE * self.mean[:, -1]).any():
+        if (backorders > self.allowance[:, 0] + TOLERANCE / 2 * self.mean[:, -1]).any():
             return None
         excess = self.loads(levels).sum(axis=0) - self.capacity
-        overload = np.where(excess > _TOLERANCE * self.capacity, excess, 0.0)
+        overload = np.where(excess > TOLERANCE / 2 * self.capacity, excess, 0.0)
         cost = float(costs.sum())
         return Draft(levels, cost, overload, cost + self.overtime_price * float(overload.sum()))
 

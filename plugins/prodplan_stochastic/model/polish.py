@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 
 from prodplan import Context
 from prodplan_stochastic.model.cycle import cautious_cycle, convex_from
+from prodplan_stochastic.model.incumbent import Incumbent
 from prodplan_stochastic.model.normal import Array
-from prodplan_stochastic.model.paths import PathModel, paths_of
+from prodplan_stochastic.model.paths import PathModel
 from prodplan_stochastic.model.plant import OPENING, Draft, Path, Plant, Step
 
 QUICK = (0.12, 0.03)
@@ -15,35 +16,31 @@ THOROUGH = (0.12, 0.03, 0.008, 0.002, 0.0005)
 """The distance between the nearest breakpoints in each round, in standard deviations."""
 
 _LADDER = (1, 2.5, 6, 16)
-_CYCLES_AT_ONCE = 4000
+_CYCLES_AT_ONCE = 800
 
 
 def polish(
-    plant: Plant,
-    context: Context,
-    levels: Array,
-    paths: Mapping[int, Path],
-    spacings: tuple[float, ...] = QUICK,
+    best: Incumbent, paths: Mapping[int, Path], spacings: tuple[float, ...] = QUICK
 ) -> Draft | None:
-    """Puts these paths into a plan, with as little overload and then cost as their setups allow.
+    """Offers the incumbent these paths, with as little overload and then cost as they allow.
 
     Each round is an LP on chords that close in on the last round's levels. Chords err on the safe
     side, so the fill rates hold after every round, and less and less slack is left in them.
     """
-    paths = dict(paths)
-    levels = plant.with_paths(levels, paths)
-    best = None
+    plant, context, paths = best.plant, best.context, dict(paths)
+    levels, draft = plant.with_paths(best.draft.levels, paths), None
     for spacing in spacings:
         for items in _batches(paths):
-            if not context.time_left:
-                return best
-            batch = {k: paths[k] for k in items}
-            paths |= _better_paths(plant, context, batch, plant.room_for(items, levels), spacing)
-            levels = plant.with_paths(levels, {k: paths[k] for k in items})
+            if context.time_left:
+                batch, room = {k: paths[k] for k in items}, plant.room_for(items, levels)
+                better = _better_paths(plant, context, batch, room, spacing)
+                paths |= better
+                levels = plant.with_paths(levels, better)
         draft = plant.draft(levels)
-        if draft and not (best and best.beats(draft, 1e-9)):
-            best = draft
-    return best
+        best.offer(draft)
+        if not context.time_left:
+            break
+    return draft
 
 
 def _batches(paths: Mapping[int, Path]) -> Iterator[list[int]]:
@@ -64,8 +61,8 @@ def _better_paths(
             for k, path in paths.items()
         }
         model = PathModel(plant, context.model(), cycles, room, overtime=overtime)
-        if context.optimize(model.model).solved:
-            return paths_of(model.mixes())
+        if found := model.solved_paths(context):
+            return found
         if not context.time_left:
             break
     return {}

@@ -119,6 +119,7 @@ def close_gap(best: Incumbent, relaxation: Relaxation, gaps: Iterable[float] = (
         if bound is not None and math.isfinite(bound):
             context.report_bound(min(bound * plant.cost_unit, to_beat))
 
+    best.report()
     if best.draft.fits:
         _refine_around(relaxation, best.draft.levels, wanted)
     while idle < _ROUNDS_WITHOUT_GAIN and not context.should_stop():
@@ -151,8 +152,8 @@ def _learn(
     best: Incumbent, relaxation: Relaxation, mixes: Mapping[int, list[Mix]], gap: float
 ) -> None:
     """Turns the relaxation's solution into a plan, and mends the chords that flattered it."""
-    draft = polish(best.plant, best.context, best.draft.levels, paths_of(mixes), THOROUGH)
-    best.offer(draft)
+    draft = polish(best, paths_of(mixes), THOROUGH)
+    best.report()
     for k, each in mixes.items():
         for mix in each:
             relaxation.refine_mix(k, mix)

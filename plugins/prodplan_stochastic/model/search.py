@@ -12,7 +12,7 @@ from prodplan_stochastic.model.cycle import cautious_cycle, even_level
 from prodplan_stochastic.model.grid import grid_fits
 from prodplan_stochastic.model.incumbent import Incumbent
 from prodplan_stochastic.model.market import Market
-from prodplan_stochastic.model.paths import PathModel, paths_of
+from prodplan_stochastic.model.paths import PathModel
 from prodplan_stochastic.model.plant import OPENING, Path, Step
 from prodplan_stochastic.model.polish import QUICK, polish
 
@@ -56,13 +56,13 @@ class Search:
         """Takes the setups that the market favours."""
         paths = self.market.favourite_paths() if self.market else {}
         if paths:
-            self.best.offer(polish(self.plant, self.context, self.best.draft.levels, paths))
+            polish(self.best, paths)
         else:
             self.polish_all()
 
     def polish_all(self, spacings: tuple[float, ...] = QUICK) -> None:
-        paths = {k: self._path(k) for k in range(len(self.plant.products))}
-        self.best.offer(polish(self.plant, self.context, self.best.draft.levels, paths, spacings))
+        polish(self.best, {k: self._path(k) for k in range(len(self.plant.products))}, spacings)
+        self.best.report()
 
     def sweep(self, size: int, reserve: float = 0.0) -> bool:
         """Passes over all items with about `size` new cycles at a time. Says whether that paid."""
@@ -71,6 +71,7 @@ class Search:
             if self.context.time_left <= reserve or self.context.should_stop():
                 break
             self._improve(neighbourhood, self.context.time_left - reserve)
+        self.best.report()
         return self.best.draft.beats(before, _WORTHWHILE)
 
     def _neighbourhoods(self, size: int) -> Iterator[Neighbourhood]:
@@ -81,12 +82,17 @@ class Search:
         each = max(round(long * (size / 100) ** 0.5), size // count, 12)
         group = max(size // each, 2)
         items = self._random.sample(range(count), count)
-        groups = math.ceil(count / group)
+        if self.market:
+            # The items that stand to gain the most come first.
+            excess = self.market.excess_costs(self.best.draft)
+            items.sort(key=lambda k: -excess[k] * self._random.uniform(0.2, 1))
+        windows = 2 if self.plant.limited and short < periods else 0
         starts = list(range(0, max(periods - long // 3, 1), max(2 * long // 3, 1)))
-        for first in range(groups):
+        for first in range(0, count, group):
+            few = items[first : first + group]
             for start in starts:
-                yield Neighbourhood(items[first::groups], self._window(start, long), each)
-                if self.plant.limited and count > 1 and short < periods:
+                yield Neighbourhood(few, self._window(start, long), each)
+                for _ in range(windows):
                     many = self._random.sample(items, min(count, max(size // (2 * short), 2)))
                     start = self._busy_period() - self._random.randrange(short)
                     yield Neighbourhood(many, self._window(start, short), size // len(many))
@@ -112,20 +118,19 @@ class Search:
         }
         room = plant.room_for(list(steps), draft.levels)
         model = PathModel(plant, self.context.model(), cycles, room, overtime=not draft.fits)
-        outcome = self.context.optimize(
-            model.model,
+        paths = model.solved_paths(
+            self.context,
             time_limit=min(seconds, max(seconds / 8, 1.0)),
             gap=5e-5,
             start=model.start_at(draft.levels),
             max_nodes=_NODES,
             highs_options=_HIGHS,
         )
-        if outcome.solved:
-            paths = paths_of(model.mixes())
+        if paths:
             found = plant.with_paths(draft.levels, paths)
             self.best.offer(plant.draft(found))
             if ((plant.lots(found) > 0) != (plant.lots(draft.levels) > 0)).any():
-                self.best.offer(polish(plant, self.context, draft.levels, paths, QUICK[1:]))
+                polish(self.best, paths, QUICK[1:])
 
     def _path(self, k: int) -> Path:
         return self.plant.products[k].path(self.best.draft.levels[k])
