@@ -4,11 +4,12 @@
 
 start     `prodplan list` against importing its dependencies
 solve     a warm `prodplan.solve` against the same tiny model on bare python-mip
-scale     loading, evaluating and reporting, at one and at ten times the largest cases
+scale     CPU time to load, evaluate and report, at one and at ten times the largest cases
 deadline  how long after a limit of 1 s every method returns, on both solvers
 """
 
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -21,33 +22,42 @@ from prodplan.solver import new_model
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
-# Only what `list` itself imports. With mip, NumPy and the rest, the mark would be far easier.
-DEPENDENCIES = "attrs, cattrs, cloudpickle, pluggy, rich.console, rich.live, rich.table, typer"
+# Only the libraries that `list` loads count. With mip and NumPy, the mark would be far easier.
+LIBRARIES_OF_LIST = """
+import sys, prodplan.cli.app
+prodplan.cli.app.app(["list"], standalone_mode=False)
+files = {name: str(vars(module).get("__file__")) for name, module in sys.modules.items()}
+print(*(n for n in files if "site-packages" in files[n] and "prodplan" not in n), sep=", ")
+"""
 LARGEST = {"routing/ten-by-eight.json": "flow", "print-shop/p140-m3.json": "auto"}
 TIME_LIMIT = 1.0
 
 
-def medians(*actions, rounds):
+def medians(*actions, rounds, clock=time.perf_counter):
     """The median seconds of each action, taken in turns so that all meet the same noise."""
     seconds = [[] for _ in actions]
     for _ in range(rounds):
         for action, taken in zip(actions, seconds, strict=True):
-            started = time.perf_counter()
+            started = clock()
             action()
-            taken.append(time.perf_counter() - started)
+            taken.append(clock() - started)
     return [statistics.median(taken) for taken in seconds]
 
 
 def start():
-    def python(*arguments):
-        return lambda: subprocess.run([sys.executable, *arguments], capture_output=True, check=True)
+    with tempfile.TemporaryDirectory() as cache:
+        # pip compiles what it installs, so both sides get bytecode.
+        env = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": cache}
 
-    listing, importing = medians(
-        python("-m", "prodplan", "list"), python("-c", f"import {DEPENDENCIES}"), rounds=9
-    )
-    print(
-        f"list {listing:.3f} s, its dependencies {importing:.3f} s: {listing / importing:.2f} times"
-    )
+        def python(*arguments):
+            command = [sys.executable, *arguments]
+            return lambda: subprocess.run(command, capture_output=True, check=True, env=env)
+
+        used = python("-c", LIBRARIES_OF_LIST)().stdout.decode().splitlines()[-1]
+        listing, importing = medians(
+            python("-m", "prodplan", "list"), python("-c", f"import {used}"), rounds=9
+        )
+    print(f"list {listing:.3f} s, its imports {importing:.3f} s: {listing / importing:.2f} times")
 
 
 def solve():
@@ -94,7 +104,8 @@ def scale():
         with tempfile.TemporaryDirectory() as folder:
             small, large = (steps(data, plan, count, Path(folder)) for count in (1, 10))
             for step in small:
-                one, ten = medians(small[step], large[step], rounds=3 if "save" not in step else 1)
+                rounds = 1 if "save" in step else 3
+                one, ten = medians(small[step], large[step], rounds=rounds, clock=time.process_time)
                 print(f"{name:26} {step:10} {one:7.3f} s {ten:7.3f} s {ten / one:5.1f} times")
 
 

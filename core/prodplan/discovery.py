@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import importlib.metadata
+import inspect
 import sys
 import threading
 import traceback
@@ -103,8 +104,11 @@ def _load(point: importlib.metadata.EntryPoint, package: str, found: Installed) 
 def _call_hooks(plugin: object, name: str) -> list[Any]:
     manager = pluggy.PluginManager(GROUP)
     manager.add_hookspecs(Hooks)
-    manager.register(plugin, name)
-    implemented = [hook.name for hook in manager.get_hookcallers(plugin) or ()]
+    # pluggy is slow to look through all of a module's other names.
+    routines = dict(inspect.getmembers(plugin, inspect.isroutine))
+    marked = {each: hook for each, hook in routines.items() if hasattr(hook, f"{GROUP}_impl")}
+    manager.register(hooks := type(name, (), marked), name)
+    implemented = [hook.name for hook in manager.get_hookcallers(hooks) or ()]
     for hook in implemented:
         if hook not in _HOOKS:
             raise LookupError(f"there is no hook {hook}. {suggestion(hook, _HOOKS)}")

@@ -8,7 +8,7 @@ import re
 import reprlib
 from collections.abc import Iterable
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_CONTROL = r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
 _NAMES_LISTED = 12
 _NAMES_SEARCHED = 2000
 
@@ -74,4 +74,6 @@ def suggestion(name: object, known: Iterable[str]) -> str:
 
 def printable(text: str) -> str:
     """The text with its control characters spelt out, so that it cannot steer a terminal."""
-    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+    if text.isprintable():
+        return text
+    return re.sub(_CONTROL, lambda match: match[0].encode("unicode_escape").decode(), text)

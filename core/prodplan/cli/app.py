@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib.metadata
 import signal
 import sys
@@ -58,6 +60,9 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main() -> None:
+    # A command makes next to no cyclic garbage, and looking for it takes a fifth of a short one.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # A shell starts a background job with Ctrl-C ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     warnings.showwarning = _show_warning

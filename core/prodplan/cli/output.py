@@ -9,6 +9,7 @@ from typing import Any
 
 from rich import box
 from rich.console import Console, RenderableType
+from rich.segment import SegmentLines
 from rich.table import Table
 from rich.text import Text
 
@@ -21,7 +22,7 @@ from prodplan.worker.serve import describe
 NO_PLAN, BAD_INPUT, CRASH, INTERRUPTED = 1, 2, 3, 130
 
 # JSON leaves these as they are, and a terminal may obey them.
-_UNESCAPED_CONTROL = re.compile(r"[\x7f-\x9f\ud800-\udfff]")
+_UNESCAPED_CONTROL = r"[\x7f-\x9f\ud800-\udfff]"
 
 stdout = Console(markup=False, emoji=False, highlight=False)
 stderr = Console(markup=False, emoji=False, highlight=False, stderr=True)
@@ -42,18 +43,17 @@ def say_unwrapped(text: str) -> None:
 
 def _print(content: RenderableType) -> None:
     """Prints without the spaces that rich leaves at the ends of lines."""
-    lines = [
-        Text.assemble(*((piece.text, piece.style or "") for piece in line))
-        for line in stdout.render_lines(content, pad=False)
-    ]
+    lines = stdout.render_lines(content, pad=False)
     for line in lines:
-        line.rstrip()
-    stdout.print(Text("\n").join(lines), soft_wrap=True)
+        while line and not line[-1].text.strip():
+            line.pop()
+        line[-1:] = [last._replace(text=last.text.rstrip()) for last in line[-1:]]
+    stdout.print(SegmentLines(lines, new_lines=True), crop=False)
 
 
 def say_json(data: Any) -> None:
     # JSON is UTF-8 whatever the terminal's encoding is.
-    text = _UNESCAPED_CONTROL.sub(lambda c: f"\\u{ord(c[0]):04x}", document_text(data, ".json"))
+    text = re.sub(_UNESCAPED_CONTROL, lambda c: f"\\u{ord(c[0]):04x}", document_text(data, ".json"))
     sys.stdout.flush()
     sys.stdout.buffer.write(text.encode())
     sys.stdout.flush()
