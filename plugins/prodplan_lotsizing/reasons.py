@@ -11,7 +11,7 @@ from prodplan import Change, Context
 from prodplan.toolkit import exceeds, listed, number
 from prodplan_lotsizing.model.runs import RunsModel, runs_size
 from prodplan_lotsizing.model.shop import Shop, net_demand
-from prodplan_lotsizing.search.first_draft import lot_for_lot
+from prodplan_lotsizing.search.packing import lot_for_lot
 
 if TYPE_CHECKING:
     from prodplan_lotsizing.problem import Item, LotSizing, Machine

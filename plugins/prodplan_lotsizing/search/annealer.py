@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 import time
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class Annealer:
         A `heat` of 1 forgets the draft, where the time suffices to settle down again.
         """
         lot_cost, lot_time = lot_scale(self.shop, draft)
-        markup = 1.0
+        shifts, markup = self.net.shifts, np.ones(len(self.net.shifts))
         self.load(draft.schedule)
         started = told = now = time.monotonic()
         while (progress := (now - started) / seconds) < 1 and self.best_cost > guide.bound + 1e-6:
@@ -48,7 +49,10 @@ class Annealer:
             if fitting < 0:
                 return
             # The best plans lie at the edge of the capacity, so the search keeps crossing it.
-            markup = min(max(markup * (1.15 if fitting < _SHARE_FITTING else 0.9), 0.01), 1e5)
+            # An overload that stays in one shift gets dear there, which drives it elsewhere.
+            overloaded = shifts["booked"] > shifts["limit"] + 1e-6
+            markup *= np.where(overloaded, 1.4, 1.08) if fitting < _SHARE_FITTING else 0.9
+            markup.clip(0.01, 1e5, out=markup)
             before, now = now, time.monotonic()
             self.moves_a_second = moves / max(now - before, 1e-4)
             if now - told > _SECONDS_BETWEEN_REPORTS:
@@ -68,7 +72,7 @@ class Annealer:
         net.state["best_cost"] = np.inf
 
     def stage(
-        self, guide: Guide, progress: float, surcharge: float, temperature: float, moves: int
+        self, guide: Guide, progress: float, surcharge: Any, temperature: float, moves: int
     ) -> float:
         """Some moves at one temperature. Gives the share without overload, or -1 on a failure.
 

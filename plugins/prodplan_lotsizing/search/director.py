@@ -14,8 +14,8 @@ from prodplan_lotsizing.model.runs import runs_size
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.problem import LotSizing
 from prodplan_lotsizing.search.draft import Draft, Guide, draft_of, lot_scale
-from prodplan_lotsizing.search.first_draft import lot_for_lot, priced_drafts
-from prodplan_lotsizing.search.pricing import Pricing
+from prodplan_lotsizing.search.master import Master
+from prodplan_lotsizing.search.packing import lot_for_lot
 from prodplan_lotsizing.search.searcher import Searcher
 
 # Sizes of the `runs` model, in variables.
@@ -24,9 +24,9 @@ _SMALL, _LARGEST, _SOLVABLE_IN_A_SECOND = 500, 300_000, 1500
 _TURNS = (1.0, 1.0, 0.0, 0.4, 1.6, 0.7, 0.0)
 # Stints start short, for the sake of early plans, and grow to a share of the time.
 _FIRST_STINT, _STINT_GROWTH, _LONGEST_STINT = 0.6, 1.3, 1 / 6
-_PROOF_SHARE = 0.25
-# A draft this much dearer than the best has little to offer it.
-_RIVAL_MARGIN = 1.02
+_PRICING_SHARE, _PROOF_SHARE = 0.3, 0.25
+# Drafts whose costs differ by more than this factor have little to offer each other.
+_MARGIN = 1.02
 _RESERVE_SECONDS = 0.1
 
 
@@ -86,11 +86,11 @@ class Director:
                 free.append(helper)
 
     def _price(self) -> None:
-        pricing = Pricing(self.shop)
-        ceiling = self.best.value(self.penalty)
-        for draft in priced_drafts(self.context, pricing, ceiling, self.budget / 12):
+        master = Master(self.context, self.shop, self.best, self.penalty)
+        for draft in master.rounds(self.budget * _PRICING_SHARE):
             self._offer(draft)
-        self.prices = pricing.machine_prices()
+            self.leads = [draft] if draft.overload and draft.cost < self.best.cost else []
+        self.prices = master.machine_prices()
 
     def _offer(self, draft: Draft) -> bool:
         """Keeps a draft if it is the best so far."""
@@ -119,10 +119,10 @@ class Director:
 
     def _next_task(self) -> Task:
         warm = self.annealings > 0
-        if self.leads:
+        if self.leads and (warm or not self.may_anneal):
             lead = self.leads.pop()
             return (
-                self._annealing(lead, self.stint, 0.3)
+                self._annealing(lead, self.stint, 0.5)
                 if warm
                 else Task(Searcher.reoptimize, lead, self.stint)
             )
@@ -160,18 +160,18 @@ class Director:
         former = self.best
         won = self._offer(draft)
         self.annealings += task.function is Searcher.anneal
-        if task.function is Searcher.prove and draft.overload and draft.cost < self.best.cost:
-            self.leads.append(draft)
+        if draft == task.draft or task.function is Searcher.merge:
+            return
+        if draft.overload:
+            if task.function is Searcher.prove and draft.cost < self.best.cost:
+                self.leads.append(draft)
             return
         loser = former if won else draft
         # A draft that the winner grew from by exact steps has nothing more to give.
         independent = task.function is Searcher.anneal or loser is not task.draft
-        is_near = self.best.cost < loser.cost < self.best.cost * _RIVAL_MARGIN
         if (
             independent
-            and is_near
             and not loser.overload
-            and draft != task.draft
-            and task.function is not Searcher.merge
+            and self.best.cost < loser.cost < self.best.cost * _MARGIN
         ):
             self.rivals.append(loser)

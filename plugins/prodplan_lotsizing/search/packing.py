@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 
 from prodplan_lotsizing.model.families import may_carry
 from prodplan_lotsizing.model.shop import Cell, Schedule, Shop
+from prodplan_lotsizing.search.draft import Draft, draft_of
 
 Wishes = Sequence[Sequence[float]]
 """A quantity for each item and period. Made then or earlier, they meet the demand."""
@@ -125,3 +126,8 @@ class _Packer:
             del self.pending[i]
         else:
             self.pending[i] = wanted - quantity
+
+
+def lot_for_lot(shop: Shop) -> Draft:
+    """Each demand in its own period, or earlier where that is full."""
+    return draft_of(shop, pack(shop, shop.net))

@@ -6,22 +6,18 @@ machines. The items are solved together, in arrays, by Zangwill's recursion with
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from prodplan.toolkit import np
 from prodplan_lotsizing.model.shop import Shop
 
-_MOST_GROUPS = 32
+_MOST_GROUPS = 16
 _FRESH, _AFTER_LOT, _AFTER_IDLE_SETUP, _FREE = range(4)
-_STALLS_BEFORE_HALVING = 8
-_SMALLEST_STEP = 2e-3
 
 
 class ItemPlans(NamedTuple):
-    """Each item's best plan at some prices. The arrays are by item and period."""
+    """A plan for each item alone. The arrays are by item and period."""
 
-    cost: float
     made: Any
     setups: Any
     carried: Any
@@ -58,48 +54,24 @@ class Pricing:
         self.capacity = np.array([lane.capacity for lane in shop.lanes])
         self.overtime = np.array([lane.limit for lane in shop.lanes]) - self.capacity
         self.overtime_cost = column(lane.machines[0].overtime_cost for lane in shop.lanes)
-        self.time_prices = np.zeros((len(groups), len(shop.periods)))
 
-    def machine_prices(self) -> list[list[float]]:
-        """The price of time by machine and period, at the best bound so far."""
-        prices: list[list[float]] = (self.lanes_in.T @ self.time_prices).tolist()
-        return prices
+    def bound_at(self, time_prices: Any, carry_prices: Any) -> tuple[float, ItemPlans]:
+        """The bound that some prices give, by group and period, and the items' plans at them."""
+        cost, plans = self._plan_items(
+            self.items_in.T @ time_prices, self.items_in.T @ carry_prices
+        )
+        machine_prices = self.lanes_in.T @ time_prices
+        worth = (machine_prices * self.capacity).sum() + (self.lanes_in.T @ carry_prices).sum()
+        worth += (np.maximum(machine_prices - self.overtime_cost, 0) * self.overtime).sum()
+        return float(cost + self.shop.opening_cost - worth), plans
 
-    def ascend(self, target: Callable[[], float]) -> Iterator[tuple[float, ItemPlans]]:
-        """Subgradient steps toward `target()`, a plan's cost. Yields each bound and its plans."""
-        prices = np.zeros((2, *self.time_prices.shape))
-        # Time is measured in lots, so that both kinds of price move at one pace.
-        work = float((self.unit_time * self.net).sum() + self.setup_time.sum()) or 1.0
-        scale = np.array([max(int((self.net > 0).sum()), 1) / work, 1.0])[:, None, None]
-        direction, best, step, stalls = np.zeros_like(prices), -np.inf, 1.0, 0
-        while step > _SMALLEST_STEP:
-            bound, plans, excess = self._bound_at(prices)
-            yield bound, plans
-            if bound > best + 1e-6 * abs(bound):
-                best, stalls, self.time_prices = bound, 0, prices[0]
-            elif (stalls := stalls + 1) == _STALLS_BEFORE_HALVING:
-                step, stalls = step / 2, 0
-            direction = 0.4 * excess * scale + 0.6 * direction
-            movable = np.where((prices > 0) | (direction > 0), direction, 0.0)
-            size = float((movable**2).sum())
-            if size < 1e-12:
-                return
-            distance = max(min(target() - bound, 0.1 * abs(best) + best - bound + 1e-9), 0.0)
-            prices = np.maximum(prices + step * 0.4 * distance / size * movable * scale, 0.0)
+    def own_costs(self, plans: ItemPlans) -> Any:
+        """Each item's cost of setups, holding and backlog."""
+        stock = plans.made.cumsum(1) - self.due_before[:, 1:]
+        waiting = np.where(stock > 0, self.holding_cost, -self.backlog_cost) * stock
+        return (self.setup_cost * plans.setups + waiting).sum(1)
 
-    def _bound_at(self, prices: Any) -> tuple[float, ItemPlans, Any]:
-        time_prices, carry_prices = prices
-        plans = self._plan_items(self.items_in.T @ time_prices, self.items_in.T @ carry_prices)
-        overtime = self.overtime * (self.lanes_in.T @ time_prices > self.overtime_cost)
-        time = self.lanes_in @ (self.capacity + overtime)
-        slots = np.broadcast_to(self.lanes_in.sum(1)[:, None], time.shape)
-        work = self.unit_time * plans.made + self.setup_time * plans.setups
-        bound = plans.cost + self.shop.opening_cost + (self.overtime_cost * overtime).sum()
-        bound -= (time_prices * time).sum() + (carry_prices * slots).sum()
-        excess = np.array([self.items_in @ work - time, self.items_in @ plans.carried - slots])
-        return float(bound), plans, excess
-
-    def _plan_items(self, time_price: Any, carry_price: Any) -> ItemPlans:
+    def _plan_items(self, time_price: Any, carry_price: Any) -> tuple[float, ItemPlans]:
         """`done[t]` is the least cost of the demand before t, and `ready[t]` that of a lot in t."""
         count, periods = self.net.shape
         rows, when = np.arange(count), np.arange(periods)
@@ -133,9 +105,9 @@ class Pricing:
             done[:, t + 1] = served[rows, made_in[:, t]]
             idle = (self.net[:, t] == 0) & (done[:, t] <= done[:, t + 1])
             done[idle, t + 1], made_in[idle, t] = done[idle, t], -1
-        return ItemPlans(float(done[:, -1].sum()), *self._trace(made_in, way, late_from))
+        return float(done[:, -1].sum()), self._trace(made_in, way, late_from)
 
-    def _trace(self, made_in: Any, way: Any, late_from: Any) -> tuple[Any, Any, Any]:
+    def _trace(self, made_in: Any, way: Any, late_from: Any) -> ItemPlans:
         """Follows the recursion's choices back from the last period, for all items at once."""
         made, setups, carried = (np.zeros(self.net.shape) for _ in range(3))
         rows = np.arange(len(made))
@@ -152,4 +124,4 @@ class Pricing:
             setups[i, t - 1] += how == _AFTER_IDLE_SETUP
             carried[i, t - 1] += (how != _FRESH) & (t > 0)
             end[i], carries_on[i] = first, how == _AFTER_LOT
-        return made, setups, carried
+        return ItemPlans(made, setups, carried)

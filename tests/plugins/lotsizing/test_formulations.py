@@ -1,30 +1,15 @@
 import math
 
-import attrs
 import pytest
 
 import prodplan
 from prodplan.testing import check_method, generated
 from prodplan_lotsizing import Item, LotSizing, Machine
-from tests.plugins.lotsizing.tiny import brute_force, random_problem
+from tests.plugins.lotsizing.tiny import brute_force, random_problem, unscreened
 from tests.support import EXPECTED, SOLVERS, case, cases_of, public_data
 
 THESIS = ["classical", "modified", "novel", "novel-shift"]
 EXACT = [*THESIS, "runs"]
-
-
-class Unscreened(LotSizing):
-    """Leaves it to the method to find out that there is no plan."""
-
-    def obstacles(self):
-        return ()
-
-    def remedies(self, context):
-        return ()
-
-
-def unscreened(problem):
-    return Unscreened(**attrs.asdict(problem, recurse=False))
 
 
 def takers(problem, names):

@@ -4,20 +4,23 @@ import functools
 import math
 import random
 
+import numpy as np
 import pytest
 
 import prodplan
 from prodplan_lotsizing import Item, LotSizing, Machine
+from prodplan_lotsizing.model.runs import RunsModel
 from prodplan_lotsizing.model.shop import Shop
+from prodplan_lotsizing.search import director
 from prodplan_lotsizing.search.annealer import Annealer
 from prodplan_lotsizing.search.draft import Guide, draft_of
-from prodplan_lotsizing.search.first_draft import lot_for_lot
-from prodplan_lotsizing.search.packing import pack
+from prodplan_lotsizing.search.master import Master
+from prodplan_lotsizing.search.packing import lot_for_lot
 from prodplan_lotsizing.search.pricing import Pricing
 from prodplan_lotsizing.search.proving import rounded_up
 from prodplan_lotsizing.search.searcher import Searcher
 from prodplan_lotsizing.search.window import Window
-from tests.plugins.lotsizing.tiny import random_problem
+from tests.plugins.lotsizing.tiny import random_problem, unscreened
 from tests.support import case
 
 SEEDS = range(40)
@@ -42,7 +45,7 @@ def inside_a_solve(problem, function):
     method = prodplan.Method(
         "probe", LotSizing, lambda _, context: answers.append(function(context))
     )
-    prodplan.solve(problem, method, isolate=False)
+    prodplan.solve(unscreened(problem), method, isolate=False)
     return answers[0]
 
 
@@ -50,20 +53,35 @@ def inside_a_solve(problem, function):
 def test_prices_give_valid_bounds_and_drafts_that_break_only_the_capacity(seed):
     problem, shop, best = solved(seed)
     assert_agrees_with_the_evaluator(problem, shop, lot_for_lot(shop))
-    optimum = math.inf if best.plan is None else best.objective
-    steps = Pricing(shop).ascend(lambda: min(optimum, 1000) + 5)
-    for step, (bound, plans) in zip(range(40), steps, strict=False):
-        assert bound <= optimum + 1e-6
-        if step % 10 == 0:
-            assert_agrees_with_the_evaluator(
-                problem, shop, draft_of(shop, pack(shop, plans.made.tolist()))
-            )
+
+    def price(context):
+        drafts = list(Master(context, shop, lot_for_lot(shop), 1e4).rounds(60))
+        return drafts, context.bound
+
+    drafts, bound = inside_a_solve(problem, price)
+    assert best.plan is None or bound <= best.objective + 1e-6
+    for draft in drafts:
+        assert_agrees_with_the_evaluator(problem, shop, draft)
+
+
+def test_the_prices_reach_the_bound_of_the_runs_lp():
+    problem = case("lot-sizing/carry-none.json")
+    shop = Shop.of(problem)
+
+    def both_bounds(context):
+        list(Master(context, shop, lot_for_lot(shop), 1e4).rounds(60))
+        model = context.model()
+        RunsModel(shop, model, soft_capacity=True)
+        return context.bound, context.optimize(model, relax=True).objective
+
+    priced, relaxed = inside_a_solve(problem, both_bounds)
+    assert priced == pytest.approx(relaxed, rel=1e-3)
 
 
 def test_without_scarce_time_the_prices_prove_wagner_and_whitins_optimum():
     item = Item("A", [20, 50, 10, 50, 50, 10], setup_cost=100, holding_cost=1)
     shop = Shop.of(LotSizing(6, [item], [Machine("M", 500)], carry_over="none"))
-    bound, plans = next(Pricing(shop).ascend(lambda: 1000))
+    bound, plans = Pricing(shop).bound_at(np.zeros((1, 6)), np.zeros((1, 6)))
     assert (bound, plans.made.tolist()) == (340, [[80, 0, 0, 110, 0, 0]])
 
 
@@ -124,6 +142,15 @@ def test_annealing_prices_its_plans_exactly_and_finds_most_optima():
 def test_a_bound_is_rounded_up_only_where_all_costs_are_whole(costs, holding, bound, rounded):
     items = [Item(f"P{at}", 1, setup_cost=c, holding_cost=holding) for at, c in enumerate(costs)]
     assert rounded_up(Shop.of(LotSizing(2, items, [Machine("M", 9)])), bound) == rounded
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_whole_search_settles_problems_with_every_field(seed, solver, monkeypatch):
+    monkeypatch.setattr(director, "_SMALL", 0)
+    problem, _, best = solved(seed)
+    result = prodplan.solve(problem, solver=solver, gap=0, workers=1, isolate=False)
+    assert (result.status, result.warnings) == (best.status, ())
+    assert (result.objective or 0) == pytest.approx(best.objective or 0, abs=1e-3)
 
 
 def test_the_default_reports_early_and_never_loses_its_start():

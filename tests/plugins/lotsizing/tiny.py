@@ -4,9 +4,24 @@ import itertools
 import math
 import random
 
+import attrs
 from scipy.optimize import linprog
 
 from prodplan_lotsizing import Item, LotSizing, Machine
+
+
+class Unscreened(LotSizing):
+    """Leaves it to the method to find out that there is no plan."""
+
+    def obstacles(self):
+        return ()
+
+    def remedies(self, context):
+        return ()
+
+
+def unscreened(problem):
+    return Unscreened(**attrs.asdict(problem, recurse=False))
 
 
 def random_problem(seed, items, machines, periods, *, extensions=True):
