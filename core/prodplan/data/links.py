@@ -11,8 +11,8 @@ from prodplan.data.values import UnreadTable
 from prodplan.errors import Fault
 from prodplan.text import listed, quoted, suggestion
 
-# Searching for near names is slow, and nobody reads more advice than this.
-_SUGGESTIONS = 100
+SUGGESTIONS = 100
+"""Searching for near names is slow, and nobody reads more advice than this."""
 
 
 def link_faults(owner: Any, problem: Any, period_count: int) -> Iterator[Fault]:
@@ -57,7 +57,7 @@ class _Links:
         self._problem = problem
         self._period_count = period_count
         self._keys: dict[str, Mapping[Any, None]] = {}
-        self._suggestions_left = _SUGGESTIONS
+        self._suggestions_left = SUGGESTIONS
 
     def broken_in_table(self, table: Column, records: tuple[Any, ...]) -> Iterator[Fault]:
         columns = columns_of(table.type).values()

@@ -10,6 +10,7 @@ import attrs
 import cattrs
 
 from prodplan.data.fields import Field
+from prodplan.data.links import SUGGESTIONS
 from prodplan.data.schema import Column, columns_of, key_of
 from prodplan.data.values import Unreadable, UnreadTable, converter, reader_for
 from prodplan.errors import Fault, InputError
@@ -91,8 +92,9 @@ class Structurer:
     def _scalar(self, column: Column, value: Any, _: Complain) -> Any:
         if column.is_period and isinstance(value, str):
             if value not in self._period_numbers:
-                advice = suggestion(value, self._period_numbers)
-                raise ValueError(f"{quoted(value)} is not a period. {advice}")
+                worth_it = len(self.faults) < SUGGESTIONS
+                advice = suggestion(value, self._period_numbers) if worth_it else ""
+                raise ValueError(f"{quoted(value)} is not a period. {advice}".rstrip())
             return self._period_numbers[value]
         return _reader_for(column.type, column.spec)(value)
 

@@ -35,7 +35,7 @@ def test_every_shape_as_the_layout_describes_it(write):
         "limit": [["name", *DAYS], ["A"], ["B", 4, 5, 6]],
         "jobs.tools": [["name"], ["A", "Saw", "Drill, big"], ["B"]],
         "samples": [["name", 1, 2], ["B", 0.5, 1.5]],
-        "jobs.uses": [["name", "Saw", "Drill, big"], ["A", 0, None], ["B"]],
+        "jobs.uses": [["name", "SAW", "Drill, big"], ["A", 0, None], ["B"]],
         "traits": [["name", "size", "colour"], ["A", 2, "red"], ["B", None, "blue"]],
         "tools": TOOLS,
         "steps": [["job", "number"], ["A", 1], ["B", 1], ["A", 2]],
@@ -72,6 +72,8 @@ def test_titles_margins_empty_rows_and_any_case_or_spacing(write):
         ([3], [None, "W51", "W52", "W1"], (10, 20, 30)),
         ([3], ["job", *DAYS], (10, 20, 30)),
         (DAYS, ["name", 1, 2, 3], (10, 20, 30)),
+        (["W14", "W15", "W16"], ["name", 1, 2, 3], (10, 20, 30)),
+        (["W3", "W1", "W2"], ["name", "Week 1", "Week 2", "Week 3"], (30, 10, 20)),
         ([3, 2, 1], ["name", 1, 2, 3], (30, 20, 10)),
         (
             ["2026-01-02", "2026-02-02", "2026-03-02"],
@@ -99,6 +101,21 @@ def test_without_labels_later_sheets_follow_the_headings_of_the_first(tmp_path):
         "limit": [["name", "Wed", "Mon", "Tue"], ["A", 3, 1, 2]],
     }
     assert prodplan.load(write_folder(tmp_path, sheets)).jobs[0].limit == (1, 2, 3)
+
+
+def test_without_labels_headings_may_repeat(tmp_path):
+    rows = [["name", "Mon", "Tue", "Mon"], ["A", 1, 2, 3]]
+    sheets = {"settings": [SETTINGS[0], ["periods", 3]], "jobs": JOBS[:2]}
+    [job] = prodplan.load(write_folder(tmp_path, sheets | {"demand": rows, "limit": rows})).jobs
+    assert job.demand == job.limit == (1, 2, 3)
+
+
+def test_a_column_of_text_beside_the_periods_is_ignored_with_a_warning(tmp_path):
+    demand = [["name", "Customer", *DAYS], ["A", "Bank", 1, 2, 3]]
+    sheets = {"settings": SETTINGS, "jobs": JOBS[:2], "demand": demand}
+    problem, [warning] = load_with_warnings(write_folder(tmp_path, sheets))
+    assert problem.jobs[0].demand == (1, 2, 3)
+    assert 'column B: the column "Customer" is ignored' in warning
 
 
 def test_dates_are_labels(tmp_path):

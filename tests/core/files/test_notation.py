@@ -85,6 +85,14 @@ def test_a_declared_separator_and_old_line_ends(tmp_path, jobs):
     assert (job.name, job.demand[0]) == ("A,B", 2)
 
 
+@pytest.mark.parametrize(
+    "jobs", ["Jobs, week 3\nDraft, by Jo\nname;demand\nA;2,5", "Jobs; draft\nname,demand\nA,2.5"]
+)
+def test_a_title_does_not_decide_the_separator(tmp_path, jobs):
+    [job] = prodplan.load(write_folder(tmp_path, {"settings": SETTINGS, "jobs": jobs})).jobs
+    assert (job.name, job.demand[0]) == ("A", 2.5)
+
+
 def named(folder, form, name, encoding):
     if form == "csv":
         return write_folder(

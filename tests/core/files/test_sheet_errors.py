@@ -65,6 +65,8 @@ def test_all_faults_come_at_once_with_their_real_rows(write):
         ({"jobs": "name,time,Time\nA,1,1\nB,2,2"}, "time heads an earlier column too"),
         ({"jobs": "A,1\nB,2"}, "jobs.csv: it has no header"),
         ({"jobs": "name,traits\nA,red\nB"}, "Give it a sheet jobs.traits"),
+        ({"traits": "Traits\n,size\nZ,1\nB,2"}, 'traits.csv, row 3: "Z" is not among the jobs'),
+        ({"jobs": "name,samples\nA,9\nB", "samples": "name\nA,1\nA,2"}, "given both here"),
         ({"jobs": None}, "there is no file jobs.csv"),
         ({"jobs.demand": GOOD["demand"]}, "holds the same"),
         ({"uses": "name,Saw"}, "Rename it to jobs.uses or steps.uses"),
@@ -92,6 +94,12 @@ def test_a_slip_among_numbered_columns_is_not_taken_for_their_order(tmp_path):
     settings = [SETTINGS[0], ["periods", 3]]
     sheets = GOOD | {"settings": settings, "demand": "name,1,2,4\nA,1,2,3\nB,1,2,3"}
     assert '"4" is not a period' in faults_of(write_folder(tmp_path, sheets))[0]
+
+
+def test_other_weeks_than_those_of_the_settings_are_refused(tmp_path):
+    settings = [SETTINGS[0], ["periods", "Week 14", "Week 15"]]
+    sheets = GOOD | {"settings": settings, "demand": "name,Week 1,Week 2\nA,1,2\nB,1,2"}
+    assert '"Week 1" is not a period' in faults_of(write_folder(tmp_path, sheets))[0]
 
 
 def test_dates_that_fit_both_day_first_and_month_first_are_refused(tmp_path):

@@ -110,8 +110,12 @@ class _Reader:
 
 def _separator(text: str) -> str:
     lines = _QUOTED.sub("", text[:_SAMPLE]).splitlines()[:200]
-    counts = {mark: sum(mark in line for line in lines) for mark in _SEPARATORS}
-    return max(counts, key=counts.__getitem__) if any(counts.values()) else ","
+    scores = {mark: sum(mark in line for line in lines) for mark in _SEPARATORS}
+    for mark in _SEPARATORS.replace(",", ""):
+        # Titles may have commas, but then the header has the separator alone.
+        if scores[mark] > 1 and any(mark in line and "," not in line for line in lines):
+            scores[mark] *= 2
+    return max(scores, key=scores.__getitem__) if any(scores.values()) else ","
 
 
 def write_folder(folder: Path, grids: Mapping[str, Grid]) -> None:

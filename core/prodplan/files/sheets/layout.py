@@ -37,10 +37,16 @@ def sheet_names(owner: type) -> dict[Part, str]:
     """
     names: dict[Part, str] = {}
     for table in tables_of(owner):
-        names[table.name, None] = table.name[:LONGEST_NAME]
-        for column in spread_columns(table):
-            names[table.name, column.name] = f"{table.name}.{column.name}"[:LONGEST_NAME]
+        for field in (None, *(column.name for column in spread_columns(table))):
+            name = _full_name((table.name, field))[:LONGEST_NAME]
+            if name in (SETTINGS, SUMMARY, *names.values()):
+                name = f"{name[: LONGEST_NAME - 4]} {len(names) + 1}"
+            names[table.name, field] = name
     return names
+
+
+def _full_name(part: Part) -> str:
+    return ".".join(filter(None, part))
 
 
 class Layout:
@@ -53,7 +59,7 @@ class Layout:
             if field:
                 self._parts[fold(field)].append((table, field))
         for part, name in self.names.items():
-            self._parts[fold(name)] = self._parts[fold(".".join(filter(None, part)))] = [part]
+            self._parts[fold(name)] = self._parts[fold(_full_name(part))] = [part]
         self._settings = {
             fold(name) for name, column in columns_of(owner).items() if column.shape != "table"
         }
@@ -85,7 +91,7 @@ class Layout:
         wanted += [part[1] for part in self.names if part[1] and part not in found]
         for sheet in sheets:
             place = book.places[sheet]
-            if self.parts_called(sheet):
+            if self.parts_called(sheet) or (book.is_folder and place.lower().endswith(".txt")):
                 continue
             if fold(sheet) in self._settings:
                 message = f"this field belongs in the {book.called(SETTINGS)}, along one row."

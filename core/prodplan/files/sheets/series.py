@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from prodplan.data.links import SUGGESTIONS
 from prodplan.data.schema import Column
 from prodplan.data.values import Unreadable
 from prodplan.errors import Fault
@@ -51,8 +52,9 @@ class Horizon:
         for at, text in texts.items():
             period, place = periods.get(at), sheet.column_place(header, at)
             if period is None:
-                advice = self._advice(text) if len(faults) < known + 20 else ""
-                faults.append(Fault(f"{quoted(text)} is not a period. {advice}", place=place))
+                advice = self._advice(text) if len(faults) < SUGGESTIONS else ""
+                message = f"{quoted(text)} is not a period. {advice}"
+                faults.append(Fault(message.rstrip(), place=place))
             elif found.setdefault(period, at) != at:
                 message = f"{quoted(text)} heads an earlier column too. Change or remove one."
                 faults.append(Fault(message, place=place))
@@ -67,20 +69,26 @@ class Horizon:
         self, sheet: Sheet, header: Row, texts: dict[int, str], named: dict[str, int], count: int
     ) -> dict[int, int]:
         by_label = {at: named[text] for at, text in texts.items() if text in named}
-        if (self.labels and by_label) or len(by_label) == count:
+        if (self.labels and by_label) or len(set(by_label.values())) == count:
             return by_label
         numbers = {at: number_in(text) or 0 for at, text in texts.items()}
         by_number = {at: number for at, number in numbers.items() if 1 <= number <= count}
         if self.labels:
-            # Week 1 is not the first of the labels Week 14, Week 15 and so on.
-            return {} if any(map(number_in, self.labels)) else by_number
+            of_labels = {number_in(label): at for at, label in enumerate(self.labels, 1)}
+            if len(of_labels) == count and of_labels.keys() == set(numbers.values()):
+                return {at: of_labels[number] for at, number in numbers.items()}
+            # Week 1 is not the first of the labels Week 14, Week 15 and so on, but a plain 1 is.
+            apart = of_labels.keys().isdisjoint(numbers.values())
+            plain = apart and all(map(is_number, texts.values()))
+            return by_number if plain or not any(of_labels) else {}
         if len(texts) != count or len(by_number) == count:
             return by_number or dict(zip(texts, range(1, count + 1), strict=False))
         # One stray among 1, 2, 3 is a slip, unless they count on from another start.
         counts_on = list(numbers.values()) in (list(range(count)), list(range(2, count + 2)))
         if len(by_number) == count - 1 > 1 and not counts_on:
             return by_number
-        if self._headings or all(map(is_number, texts.values())):
+        differs = self._headings not in ((), tuple(texts.values()))
+        if differs or all(map(is_number, texts.values())):
             message = f"the headings are not 1 to {count}, so the columns are taken in their order."
             warn(sheet.row_place(header), message)
         self._headings = self._headings or tuple(texts.values())

@@ -64,7 +64,11 @@ def read_settings(sheet: Sheet, columns: Mapping[str, Column], data: Located) ->
         elif cells:
             place = data.places[column.name] = f"{place}, {column.name}"
             value = _value(sheet, place, column, cells)
-            data[column.name] = {**(data.get(column.name) or {}), entry: value} if entry else value
+            if entry:
+                data[column.name] = data.get(column.name) or {}
+                data[column.name][entry] = value
+            else:
+                data[column.name] = value
 
 
 def _stray(

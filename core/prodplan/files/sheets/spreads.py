@@ -3,29 +3,42 @@
 from __future__ import annotations
 
 import collections
+import functools
 from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 import attrs
 
-from prodplan.data.links import as_it_looks
+from prodplan.data.links import SUGGESTIONS, as_it_looks
 from prodplan.data.located import Located, Origin
 from prodplan.data.schema import Column, key_of
 from prodplan.data.values import Unreadable
 from prodplan.errors import Fault, InputError
 from prodplan.files.sheets.cells import text_of, truth_of, value_of
-from prodplan.files.sheets.grid import Row, Sheet, fold, is_notes, warn, warn_of_ignored_column
+from prodplan.files.sheets.grid import (
+    Cell,
+    Row,
+    Sheet,
+    fold,
+    is_notes,
+    warn,
+    warn_of_ignored_column,
+)
 from prodplan.files.sheets.guard import ABSENT, TOTALS
 from prodplan.files.sheets.periods import periods_of
 from prodplan.files.sheets.series import Horizon, series_from
-from prodplan.files.sheets.tables import HEADER_ROWS, holds_numbers, key_headings, warn_of_skipped
+from prodplan.files.sheets.tables import (
+    HEADER_ROWS,
+    NO_HEADING,
+    holds_numbers,
+    key_headings,
+    warn_of_skipped,
+)
 from prodplan.limits import MAX_SERIES_VALUES
 from prodplan.text import quoted, suggestion
 
 RowReader = Callable[[Row], Any]
 """Gives the field's value from a record's row, and None for a row that is blank."""
-
-_SUGGESTIONS = 20
 
 
 def key_text(value: Any) -> str:
@@ -61,8 +74,9 @@ class Spread:
             record, name = self._records[index], self.column.name
             if value is None:
                 continue
-            if index in origin.rows and isinstance(value, list):
-                record[name] += value
+            if index in origin.rows:
+                if isinstance(record[name], list):
+                    record[name] += value
             elif record.get(name) is None or self._agrees(record[name], value):
                 record[name] = value
             else:
@@ -92,14 +106,14 @@ class Spread:
             above.append(row)
         else:
             above = above[:1] if len(rows) > 1 and len(rows[0].filled()) > 1 else above
-        header = max(above, key=lambda row: len(row.filled()), default=Row(0, []))
+        margin = rows[len(above) :][0].filled()[0] if rows[len(above) :] else 0
+        # The widest row above the records is the header. A blank corner counts toward its width.
+        header = max(above, key=lambda row: len({margin, *row.filled()}), default=Row(0, []))
         start = above.index(header) + 1 if above else 0
         warn_of_skipped(self.sheet, above[: max(start - 1, 0)])
         key_at = min((row.filled()[0] for row in rows[start:]), default=0)
         if self.column.shape == "list" and any(text_of(c) in self.names for c in header.cells[1:2]):
-            warn(
-                self.sheet.row_place(header), "this row names no record, and is taken as a header."
-            )
+            warn(self.sheet.row_place(header), "this row names no record, so it is the header.")
         return header, key_at, rows[start:]
 
     def _positions(self, header: Row, key_at: int, body: list[Row]) -> list[int]:
@@ -109,6 +123,9 @@ class Spread:
         bare = {at for at in positions if header.at(at) is None and self.column.shape != "list"}
         numeric = holds_numbers(body, notes | bare)
         if self.column.shape == "series":
+            if len(positions - notes - bare) > (self.horizon.count or len(positions)):
+                filled = {at for row in body for at in row.filled()} & positions
+                notes |= filled - bare - holds_numbers(body, filled)
             labels = periods_of((header.at(at) for at in notes), self.horizon.labels)
             notes = {at for at in notes if text_of(header.at(at)) not in labels}
         elif self.column.shape == "mapping":
@@ -118,9 +135,7 @@ class Spread:
             warn_of_ignored_column(self.sheet, header, at)
         if bare & numeric and header.cells:
             place = self.sheet.column_place(header, min(bare & numeric))
-            message = "this column has numbers and no heading. Give it one, or check for a row "
-            message += "with a cell too many, as from a decimal comma outside quotes."
-            self.data.faults.append(Fault(message, place=place))
+            self.data.faults.append(Fault(NO_HEADING, place=place))
         return sorted(positions - notes - bare)
 
     def _matched(
@@ -138,7 +153,7 @@ class Spread:
         for key, rows in groups.items():
             indices = self._indices.get(key, [])
             if not indices:
-                self._refuse_strays(key, rows, advise=len(self.data.faults) < _SUGGESTIONS)
+                self._refuse_strays(key, rows, advise=len(self.data.faults) < SUGGESTIONS)
             elif len(rows) == len(indices):
                 yield from zip(indices, rows, strict=True)
             elif len(indices) == 1 and self.column.shape == "list":
@@ -166,6 +181,19 @@ class Spread:
             else:
                 message = f"the row has no {key_of(self.table.type)}. Give it one."
                 self.data.faults.append(Fault(message, place=place))
+
+    def _name_in(self, heading: Cell) -> str:
+        """A heading as the name that it refers to, whatever its letter case."""
+        text = text_of(heading)
+        alike = self._names_by_look.get(as_it_looks(text).casefold(), [])
+        return alike[0] if len(alike) == 1 else text
+
+    @functools.cached_property
+    def _names_by_look(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for name in self.names:
+            found.setdefault(as_it_looks(name).casefold(), []).append(name)
+        return found
 
     def _has_header(self, header: Row, what: str) -> bool:
         if not header.cells:
@@ -205,7 +233,7 @@ class Spread:
         keys: dict[int, str] = {}
         seen: set[str] = set()
         for at in positions:
-            key = text_of(header.at(at))
+            key = self._name_in(header.at(at))
             if key in seen:
                 message = f"{quoted(key)} heads an earlier column too. Change or remove one."
                 self.data.faults.append(Fault(message, place=self.sheet.column_place(header, at)))
@@ -214,9 +242,8 @@ class Spread:
 
         def read_row(row: Row) -> Any:
             cells = ((keys[at], row.cells[at]) for at in row.filled() if at in keys)
-            return {
-                key: value_of(cell, self.column.type, self.sheet) for key, cell in cells
-            } or None
+            entries = {key: value_of(cell, self.column.type, self.sheet) for key, cell in cells}
+            return entries or None
 
         return read_row
 
@@ -224,7 +251,7 @@ class Spread:
         wanted = set(positions)
         cells = {row.cells[at] for row in body for at in row.filled() if at in wanted}
         ticked = (
-            all(text_of(header.at(at)) in self.names for at in positions)
+            all(self._name_in(header.at(at)) in self.names for at in positions)
             and all(truth_of(cell) is not None for cell in cells)
             and not all(text_of(cell) in self.names for cell in cells)
         )
@@ -234,7 +261,7 @@ class Spread:
             if not filled:
                 return None
             if ticked:
-                return [text_of(header.at(at)) for at in filled if truth_of(row.cells[at])]
+                return [self._name_in(header.at(at)) for at in filled if truth_of(row.cells[at])]
             return [value_of(row.cells[at], self.column.type, self.sheet) for at in filled]
 
         return read_row

@@ -28,6 +28,10 @@ from prodplan.text import listed, quoted, suggestion
 
 HEADER_ROWS = 50
 """How far down a header is looked for."""
+NO_HEADING = (
+    "this column has numbers and no heading. Give it one, or check for a row with a cell too "
+    "many, as from a decimal comma outside quotes."
+)
 
 
 def key_headings(table: Column) -> set[str]:
@@ -98,6 +102,8 @@ def _used_columns(
     used: dict[int, Column] = {}
     misspelt: set[str] = set()
     names = list(dict.fromkeys(column.name for column in by_fold.values()))
+    present = {by_fold[each].name for each in map(fold, header.cells) if each in by_fold}
+    absent = [name for name in names if name not in present]
     positions = {at for row in (header, *body) for at in row.filled()}
     numeric = holds_numbers(body, {at for at in positions if fold(header.at(at)) not in by_fold})
     for at in sorted(positions):
@@ -109,14 +115,13 @@ def _used_columns(
             message = f"{column.name} heads an earlier column too. Remove one of them."
         elif is_notes(heading):
             warn_of_ignored_column(sheet, header, at)
-        elif meant := near(heading, names):
+        elif meant := near(heading, absent):
             misspelt.add(meant)
             message = f"there is no field {quoted(heading)}. Did you mean {meant}?"
         elif at not in numeric:
             warn_of_ignored_column(sheet, header, at)
         elif heading is None:
-            message = "this column has numbers and no heading. Give it one, or check for a row "
-            message += "with a cell too many, as from a decimal comma outside quotes."
+            message = NO_HEADING
         else:
             text = text_of(heading)
             message = f"there is no field {quoted(text)}. {suggestion(text, names)} "
