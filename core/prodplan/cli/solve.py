@@ -23,8 +23,10 @@ from prodplan.cli.progress import live_progress
 from prodplan.cli.summary import say_evaluation, say_result
 from prodplan.errors import Interrupted
 from prodplan.files import RESULT_FORMATS, load_plan
+from prodplan.files.formats import format_of
 from prodplan.files.writing import check_destination
 from prodplan.registry import open_registry
+from prodplan.report import get_ready
 from prodplan.result import Result, strict_data
 from prodplan.worker.pool import pool
 
@@ -61,6 +63,9 @@ def solve(
     problem = arg.load_problem(file, overrides)
     for output in outputs or ():
         check_destination(output, RESULT_FORMATS, inputs=[file, *filter(None, [registry])])
+        if format_of(output) == ".html":
+            # So that the report can follow a Ctrl-C at once.
+            get_ready()
     try:
         with live_progress() as on_progress:
             result = pipeline.solve(
