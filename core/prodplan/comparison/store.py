@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import hashlib
-import inspect
 import json
 import re
 import sys
@@ -52,6 +53,7 @@ class Store:
             [blank[field] for field in _REPRODUCING],
             self._data_digest(job.problem),
             self._code_digest(getattr(run, "func", run)),
+            _bound_values(run),
             self._code_digest(type(job.problem)),
             _inner_choices(job, blank["options"]),
         ]
@@ -70,10 +72,7 @@ class Store:
         home = str(getattr(code, "__module__", "")).partition(".")[0]
         if home not in self._code:
             self._code[home] = _module_digest(home)
-        try:
-            return self._code[home] or _digest(inspect.getsource(code))
-        except (OSError, TypeError):
-            return hashlib.sha256(pack(code)).hexdigest()
+        return self._code[home] or _pickle_digest(code)
 
 
 def read_stored(path: Path) -> dict[str, Any] | None:
@@ -99,6 +98,27 @@ def _inner_choices(job: Job, options: Mapping[str, Any]) -> str:
     named = [value for value in options.values() if isinstance(value, str)]
     meant = [chosen.aliases.get(name, name) for name in named]
     return repr((chosen.methods, meant, [chosen.presets.get(name) for name in meant]))
+
+
+def _bound_values(run: Any) -> list[Any]:
+    """The plain values that a closure or a partial function was made with."""
+    values = []
+    if isinstance(run, functools.partial):
+        values = [*run.args, *run.keywords.values(), *_bound_values(run.func)]
+    for cell in getattr(run, "__closure__", None) or ():
+        # A cell is empty until its variable is given a value.
+        with contextlib.suppress(ValueError):
+            values.append(cell.cell_contents)
+    return [value for value in values if isinstance(value, int | float | str)]
+
+
+def _pickle_digest(code: Any) -> str:
+    """Code from a notebook is pickled whole, with the helpers and the values that it uses."""
+    try:
+        return hashlib.sha256(pack(code)).hexdigest()
+    except Exception:
+        # It cannot travel either, so nothing will be stored, and its rows will say why.
+        return ""
 
 
 def _module_digest(name: str) -> str | None:

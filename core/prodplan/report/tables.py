@@ -46,7 +46,7 @@ def grid(
         values = [row.get(column) for row in rows]
         if column in period_columns and labels:
             values = [_label(value, labels) for value in values]
-        filled = [value for value in values if value not in (None, "")]
+        filled = [value for value in values if not _is_blank(value)]
         all_numbers = all(map(_is_number, filled))
         columns.append(aligned(values) if all_numbers else [in_words(each) for each in values])
         numeric.append(bool(filled) and (all_numbers or all(map(_is_percentage, filled))))
@@ -81,6 +81,10 @@ def _label(period: Any, labels: Sequence[str]) -> Any:
     return labels[int(period) - 1] if known else period
 
 
+def _is_blank(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and not value)
+
+
 def _is_number(value: Any) -> bool:
     kind = type(value)
     return kind in (int, float) or (kind not in (str, bool) and isinstance(value, numbers.Real))
@@ -92,7 +96,7 @@ def _is_percentage(value: Any) -> bool:
 
 def aligned(values: Sequence[Any]) -> list[str]:
     """Numbers with the same count of decimals, so that their points line up."""
-    finite = {value for value in values if value not in (None, "") and math.isfinite(value)}
+    finite = {value for value in values if not _is_blank(value) and math.isfinite(value)}
     most = 2 if max(map(abs, finite), default=0) >= 10 else 4
     decimals = max((len(f"{x:.{most}f}".rstrip("0").partition(".")[2]) for x in finite), default=0)
     # A small value that is not zero must not look like it.

@@ -38,7 +38,7 @@ def test_files_as_people_save_them_give_the_same_values(read, content, column):
         ("file,best\na.json,12o\nb.json,nan\n", None, r'row 2 \(a.json\), best: "12o".*\n.*row 3'),
         ("file,best\na.json,1\na.json,2\n", None, "row 3.*another value"),
         ("a.json,1\nb.json,2\n", None, "needs headers"),
-        ("", None, "needs headers"),
+        ("file\na.json\n", None, "needs headers"),
     ],
 )
 def test_what_is_unclear_is_refused(read, content, column, message):

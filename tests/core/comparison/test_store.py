@@ -6,7 +6,7 @@ import pytest
 
 import prodplan
 from prodplan import compare
-from tests.core.comparison.toy import BROKEN, EXACT, ROUGH, Toy
+from tests.core.comparison.toy import BROKEN, EXACT, ROUGH, Pick, Picks, Toy
 from tests.support import CASES
 
 
@@ -73,6 +73,26 @@ def test_an_edited_method_is_run_again(tmp_path, monkeypatch):
     assert (reused(), reused()) == (False, True)
     script.write_text("def run():\n    pass\n")
     assert not reused()
+
+
+def test_a_method_from_a_notebook_is_run_again_when_its_helper_changes(tmp_path):
+    def reused(cell):
+        names = {"__name__": "notebook", "Picks": Picks, "Pick": Pick}
+        exec(f"{cell}\ndef run(): return Picks([Pick(helper())])", names)
+        method = prodplan.Method("mine", Toy, names["run"])
+        row = compare(Toy(1), method, store=tmp_path).rows[0]
+        return row["objective"], row["reused"]
+
+    cells = [f"def helper(): return {value}" for value in (2, 2, 3)]
+    assert [reused(cell) for cell in cells] == [(2, False), (2, True), (3, False)]
+
+
+def test_a_method_made_with_another_value_is_run_again(tmp_path):
+    def objective(value):
+        method = prodplan.Method("mine", Toy, lambda: Picks([Pick(value)]))
+        return compare(Toy(1), method, store=tmp_path).rows[0]["objective"]
+
+    assert [objective(2), objective(3)] == [2, 3]
 
 
 @pytest.mark.parametrize("damage", ['{"status": "opt', "{}", "", '{"status": 3, "history": 1}'])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import attrs
 import matplotlib
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
@@ -183,6 +184,7 @@ def test_a_log_scale_shows_plain_numbers():
         ([1234.5678, 0.0001, -0.0], ["1,234.57", "0.0001", "0.00"]),
         ([0.95, 0.99991], ["0.9500", "0.9999"]),
         ([float("inf"), 3], ["inf", "3"]),
+        ([np.array([1.5, 2]), np.int64(3000)], ["1.5, 2", "3,000"]),
         ([[1, 2], {"a": False}, "x", 1], ["1, 2", "a: no", "x", "1"]),
     ],
 )
