@@ -15,7 +15,7 @@ from prodplan_routing.model.network import Network, Paths
 from prodplan_routing.model.plant import THESIS, Plant
 from prodplan_routing.model.pricing import rent_of, worthwhile_paths
 from prodplan_routing.model.standing import Standing
-from prodplan_routing.plan import LoadPlan
+from prodplan_routing.model.tracing import split_flow
 from prodplan_routing.problem import Routing
 
 Ending = Literal["converged", "unbounded", "stopped"]
@@ -33,12 +33,12 @@ class Options:
     ] = None
 
 
-def run(problem: Routing, context: prodplan.Context, options: Options) -> LoadPlan | None:
+def run(problem: Routing, context: prodplan.Context, options: Options) -> None:
     standing = Standing(Network(Plant.of(problem)), context)
     paths = _first_columns(standing, options)
     if not standing.should_stop():
         _Generation(standing, paths, options.max_rounds).solve()
-    return standing.finish()
+    standing.finish()
 
 
 def _first_columns(standing: Standing, options: Options) -> Paths:
@@ -46,9 +46,9 @@ def _first_columns(standing: Standing, options: Options) -> Paths:
     paths, draw = first_plan(standing), np.random.default_rng(context.seed)
     large = network.plant.arc_count() >= _ARCS_FOR_HEAD_START
     if options.head_start == "always" or (options.head_start == "auto" and large):
-        paths = network.split(approach_optimum(standing).flow, draw)[0]
+        paths = split_flow(network, approach_optimum(standing).flow, draw)[0]
     if context.start is not None:
-        paths = paths.join(network.split(network.flow_of(context.start), draw)[0])
+        paths = paths.join(split_flow(network, network.flow_of(context.start), draw)[0])
     return paths
 
 

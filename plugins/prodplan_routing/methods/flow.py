@@ -31,7 +31,7 @@ def build(problem: Routing, model: mip.Model) -> Callable[[], LoadPlan]:
     return lambda: flows.network.plan(flows.flow())
 
 
-def run(problem: Routing, context: prodplan.Context, options: Options) -> LoadPlan | None:
+def run(problem: Routing, context: prodplan.Context, options: Options) -> None:
     network = Network(Plant.of(problem))
     standing = Standing(network, context)
     first_plan(standing)
@@ -40,32 +40,33 @@ def run(problem: Routing, context: prodplan.Context, options: Options) -> LoadPl
         _solve(standing, approach_optimum(standing).promising_arcs())
     else:
         _solve(standing, None)
-    return standing.finish()
+    standing.finish()
 
 
 def _solve(standing: Standing, arcs: Array | None) -> None:
     """Solves the model on these arcs, or on all, and adds others for as long as they pay."""
     if standing.should_stop():
-        return None
+        return
     context, model = standing.context, standing.context.model("max")
     flows = FlowModel(standing.network, model, arcs)
-    while not standing.should_stop():
-        outcome = context.optimize(model)
+    while (outcome := context.optimize(model)).objective is not None:
         context.add_stats(variables=model.num_cols, constraints=model.num_rows)
-        if outcome.status == "infeasible":
-            # The arcs that were left out may be the ones that keep `max_backlog`.
-            return standing.prove_infeasible() if arcs is None else _solve(standing, None)
-        if outcome.status == "unbounded":
-            return context.report_unbounded()
-        if outcome.objective is None:
-            return None
         standing.offer(flows.flow(), outcome.objective)
         rent = rent_of(standing.network, flows.capacity_rows)
         if arcs is None or not flows.add(worthwhile_paths(standing, rent, flows.balance_rows).arcs):
-            return standing.prove_optimal(outcome.objective, rent)
+            standing.prove_optimal(outcome.objective, rent)
+            return
+        if standing.should_stop():
+            return
         # New columns leave the last basis feasible, which suits the primal simplex method.
         model.lp_method = mip.LP_Method.PRIMAL
-    return None
+    if outcome.status == "unbounded":
+        context.report_unbounded()
+    elif outcome.status == "infeasible" and arcs is None:
+        standing.prove_infeasible()
+    elif outcome.status == "infeasible":
+        # The arcs that were left out may be the ones that keep `max_backlog`.
+        _solve(standing, None)
 
 
 def declines(problem: Routing) -> str | None:
@@ -80,7 +81,7 @@ def prodplan_methods() -> list[prodplan.Method]:
             Routing,
             build,
             run=run,
-            summary="One LP, with a variable for each operation and period.",
+            summary="A variable for each operation and period. Suits every plant.",
             source="prodplan's own: the path model, summed over the routes through each operation",
             options=Options,
             declines=declines,

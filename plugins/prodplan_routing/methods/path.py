@@ -15,6 +15,7 @@ from prodplan_routing.model.families import add_capacity_value
 from prodplan_routing.model.master import PathModel
 from prodplan_routing.model.network import Network, Paths
 from prodplan_routing.model.plant import THESIS, Plant
+from prodplan_routing.model.tracing import all_paths
 from prodplan_routing.plan import LoadPlan
 from prodplan_routing.problem import Routing
 
@@ -32,7 +33,7 @@ class Options:
 
 def build(problem: Routing, model: mip.Model) -> Callable[[prodplan.Context], LoadPlan]:
     network = Network(Plant.of(problem))
-    paths = network.all_paths()
+    paths = all_paths(network)
     releases = PathModel(network, model, paths, _names(network, paths))
 
     def read(context: prodplan.Context) -> LoadPlan:

@@ -17,6 +17,8 @@ Rows = dict[Key, "mip.Constr"]
 
 # Below this, simplex is as quick as the barrier method.
 _VARIABLES_FOR_BARRIER = 2000
+# Variables a row, from which the primal simplex method wins.
+_WIDE = 50
 
 
 def total(terms: Mapping[mip.Var, float]) -> mip.LinExpr:
@@ -57,9 +59,10 @@ def balance_stock(plant: Plant, model: mip.Model, finished: Terms) -> Rows:
 
 
 def choose_lp_method(model: mip.Model) -> None:
-    """Simplex is many times slower than the barrier method on a large plant."""
+    """The barrier method is far the quickest on a large model, unless that is very wide."""
     if model.num_cols >= _VARIABLES_FOR_BARRIER:
-        model.lp_method = mip.LP_Method.BARRIER
+        wide = model.num_cols >= _WIDE * model.num_rows
+        model.lp_method = mip.LP_Method.PRIMAL if wide else mip.LP_Method.BARRIER
 
 
 def add_capacity_value(

@@ -10,6 +10,7 @@ from prodplan_routing.model.estimate import Estimate
 from prodplan_routing.model.network import Array, Paths
 from prodplan_routing.model.standing import Standing
 from prodplan_routing.model.stocks import Stocks
+from prodplan_routing.model.tracing import split_flow
 
 HeadStart: TypeAlias = Annotated[
     Literal["auto", "always", "never"],
@@ -37,7 +38,10 @@ def approach_optimum(standing: Standing) -> Estimate:
     while estimate.rounds < _MOST_ROUNDS and not standing.should_stop():
         estimate.improve(standing.out_of_time)
         standing.price(estimate.rent)
-        profit = _offer_fitted(standing, stocks, *network.split(estimate.flow, draw))
+        if not standing.has_bound:
+            # The estimate may be running away along a route that needs no capacity.
+            continue
+        profit = _offer_fitted(standing, stocks, *split_flow(network, estimate.flow, draw))
         if standing.is_within(_ROUGH_GAP, profit):
             break
     # The LP that follows is the longest wait, and nothing is reported during it.

@@ -20,8 +20,6 @@ if TYPE_CHECKING:
 
 Array: TypeAlias = "NDArray[Any]"
 
-_LEAST_SHARE = 1e-6
-
 
 @attrs.frozen(eq=False)
 class Paths:
@@ -55,6 +53,8 @@ class _Level(NamedTuple):
 
 
 class Network:
+    """`cell`, `time` and `cost` are by arc; `product`, `step` and `lead` by choice."""
+
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.choices = plant.choices
@@ -94,37 +94,6 @@ class Network:
     def choice_and_period(self, arc: int) -> tuple[Choice, int]:
         return self.choices[arc // self.count], arc % self.count
 
-    def no_paths(self) -> Paths:
-        return Paths(np.empty((0, len(self._levels)), int), np.empty(0, int))
-
-    def all_paths(self) -> Paths:
-        """Every route, with every release from which it ends within the horizon."""
-        arcs = self.usable_arcs()
-        step, entry, exits = self._ends(arcs)
-        under_way, done = self._released(entry[step == 0]), self.no_paths()
-        for s in range(len(self._levels)):
-            here = np.flatnonzero(step == s)
-            here = here[np.argsort(entry[here], kind="stable")]
-            first = np.searchsorted(entry[here], under_way.finish)
-            ways = np.searchsorted(entry[here], under_way.finish, "right") - first
-            goes = here[np.repeat(first + ways - np.cumsum(ways), ways) + np.arange(ways.sum())]
-            under_way = Paths(np.repeat(under_way.arcs, ways, axis=0), exits[goes])
-            under_way.arcs[:, s] = arcs[goes]
-            ends = self.last_step[under_way.finish // self.count] == s
-            done, under_way = done.join(under_way.take(ends)), under_way.take(~ends)
-        return done
-
-    def _ends(self, arcs: Array) -> tuple[Array, Array, Array]:
-        """Each arc's step, and the product and period at which it is entered and left."""
-        choice, t = np.divmod(arcs, self.count)
-        entry = self.product[choice] * self.count + t
-        return self.step[choice], entry, entry + self.lead[choice]
-
-    def _released(self, entries: Array) -> Paths:
-        """A path with no arcs yet for each product and period."""
-        places = np.unique(entries)
-        return Paths(np.full((len(places), len(self._levels)), -1), places)
-
     def tolls(self, rent: Array, *, with_costs: bool = True) -> Array:
         """What a unit pays on each arc, with each cell's time at a rent."""
         tolls: Array = self.time * rent[self.cell] + self.cost * with_costs
@@ -153,27 +122,6 @@ class Network:
             period[level.products] = arc % self.count
         paths = Paths(arcs.reshape(reach.size, -1), np.arange(reach.size))
         return reach.ravel(), paths.take(np.isfinite(reach.ravel()))
-
-    def split(self, flow: Array, draw: np.random.Generator) -> tuple[Paths, Array]:
-        """Paths and quantities that follow a flow on the arcs, even one that is not conserved.
-
-        Releases are kept, and what reaches a step is shared out as that step's flow is. Which
-        arrival goes on to which machine is drawn at random.
-        """
-        arcs = draw.permutation(np.flatnonzero(flow > 0))
-        step, entry, exits = self._ends(arcs)
-        under_way = self._released(entry[step == 0])
-        amount = np.bincount(entry, flow[arcs] * (step == 0))[under_way.finish]
-        done, quantities = self.no_paths(), np.empty(0)
-        for s in range(len(self._levels)):
-            here = np.flatnonzero(step == s)
-            comes, goes, amount = _match(under_way.finish, amount, entry[here], flow[arcs[here]])
-            under_way = Paths(under_way.arcs[comes], exits[here[goes]])
-            under_way.arcs[:, s] = arcs[here[goes]]
-            ends = self.last_step[under_way.finish // self.count] == s
-            done, quantities = done.join(under_way.take(ends)), np.append(quantities, amount[ends])
-            under_way, amount = under_way.take(~ends), amount[~ends]
-        return done, quantities
 
     def margin(self, paths: Paths) -> Array:
         """What a unit on each path earns, less the costs of its operations."""
@@ -205,30 +153,3 @@ class Network:
             (*self.choice_and_period(arc), quantity)
             for arc, quantity in zip(arcs.tolist(), flow[arcs].tolist(), strict=True)
         )
-
-
-def _match(
-    come_at: Array, amounts: Array, go_at: Array, weights: Array
-) -> tuple[Array, Array, Array]:
-    """Pairs arrivals with departures from the same place, and gives each pair's amount."""
-    comes, come_ends = _shares_in_line(come_at, amounts)
-    goes, go_ends = _shares_in_line(go_at, weights)
-    places = np.intersect1d(come_at, go_at)
-    cuts = np.unique(np.concatenate([places, come_ends, go_ends]))
-    middle, share = (cuts[:-1] + cuts[1:]) / 2, np.diff(cuts)
-    real = np.isin(middle.astype(int), places) & (share > _LEAST_SHARE)
-    middle, share = middle[real], share[real]
-    return (
-        comes[np.searchsorted(come_ends, middle)],
-        goes[np.searchsorted(go_ends, middle)],
-        share * np.bincount(come_at, amounts)[middle.astype(int)],
-    )
-
-
-def _shares_in_line(places: Array, amounts: Array) -> tuple[Array, Array]:
-    """Lays the amounts of place n along n to n + 1. Gives their order and where each ends."""
-    order = np.argsort(places, kind="stable")
-    places, amounts = places[order], amounts[order]
-    rank = np.unique(places, return_inverse=True)[1]
-    reached = np.cumsum(amounts / np.bincount(rank, amounts)[rank]) - rank
-    return order, places + np.round(reached, 8)

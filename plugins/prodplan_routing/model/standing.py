@@ -9,7 +9,6 @@ from prodplan.toolkit import np
 from prodplan_routing.model.bound import Bound
 from prodplan_routing.model.families import add_capacity_value
 from prodplan_routing.model.network import Array, Network, Paths
-from prodplan_routing.plan import LoadPlan
 
 # Checking a large plan takes longer than a round, so the search gets this many times as long.
 _WORK_PER_REPORT = 8.0
@@ -27,8 +26,11 @@ class Standing:
         self.wanted_gap = context.gap if large else 0.0
         self._bound, self._profit, self._infeasible = math.inf, -math.inf, False
         self._waiting: Array | None = None
-        self._rejected: LoadPlan | None = None
         self._seconds_to_report, self._left_at_report = 0.0, math.inf
+
+    @property
+    def has_bound(self) -> bool:
+        return self._bound < math.inf
 
     def is_within(self, gap: float, profit: float) -> bool:
         """Whether a profit is within this gap of the bound."""
@@ -68,7 +70,9 @@ class Standing:
             return
         left = self.context.time_left
         plan, self._waiting = self.network.plan(self._waiting), None
-        self._rejected = None if self.context.report(plan, self._profit).feasible else plan
+        if violations := self.context.report(plan, self._profit).violations:
+            self.context.warn(f"A plan was set aside, since rounding spoilt it. {violations[0]}")
+            self._profit = -math.inf
         self._left_at_report = self.context.time_left
         self._seconds_to_report = left - self._left_at_report
 
@@ -81,11 +85,10 @@ class Standing:
         self._bound, self.rent = profit, rent
         self.context.report_bound(profit)
 
-    def finish(self) -> LoadPlan | None:
-        """Reports what is left. Gives the last plan if it broke the rules, for the user to see."""
+    def finish(self) -> None:
+        """Reports the last plan, and the rents if they prove it."""
         self.report()
         network = self.network
         if self.is_within(max(self.context.gap, 1e-6), self._profit):
             worth = {divmod(at, network.count): each for at, each in enumerate(self.rent.tolist())}
             add_capacity_value(network.plant, self.context, worth)
-        return self._rejected
