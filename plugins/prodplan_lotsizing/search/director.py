@@ -19,7 +19,7 @@ from prodplan_lotsizing.search.packing import lot_for_lot
 from prodplan_lotsizing.search.searcher import Searcher
 
 # Sizes of the `runs` model, in variables.
-_SMALL, _LARGEST, _SOLVABLE_IN_A_SECOND = 500, 300_000, 1500
+_SMALL, _LARGEST, _SOLVABLE_IN_A_SECOND = 800, 400_000, 2500
 # Annealing heats, taken in turn. At 0 the turn goes to the windows.
 _TURNS = (1.0, 1.0, 0.0, 0.4, 1.6, 0.7, 0.0)
 # Stints start short, for the sake of early plans, and grow to a share of the time.
