@@ -34,7 +34,7 @@ def prodplan_methods() -> list[prodplan.Method]:
             LotSizing,
             build,
             summary="Production runs as facilities: the tightest model. Takes every field.",
-            source="prodplan, after the facility-location model of Krarup and Bilde (1977)",
+            source="prodplan",
             declines=declines,
         )
     ]
