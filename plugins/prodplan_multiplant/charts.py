@@ -77,7 +77,7 @@ def _pack_chart(problem: MultiPlant, result: Result) -> Iterator[Chart]:
         figures = {name: [_brief(x) if x else "" for x in made[name]] for name in products}
         yield Chart(
             "The pack",
-            functools.partial(_grid, problem.period_labels, shares, figures, "C0"),
+            functools.partial(_grid, problem.period_labels, shares, figures),
             caption=f"Units made. The darkest cell is a product's largest period.{note}",
             height=0.8 + 0.24 * len(products),
         )
@@ -93,7 +93,7 @@ def _load_chart(problem: MultiPlant, result: Result) -> Iterator[Chart]:
         figures = {name: [f"{x:.0%}" if x else "" for x in load[name]] for name in resources}
         yield Chart(
             "Load",
-            functools.partial(_grid, problem.period_labels, shares, figures, "C1"),
+            functools.partial(_grid, problem.period_labels, shares, figures),
             caption=f"The share of each resource's capacity that is used.{note}",
             height=0.8 + 0.24 * len(resources),
         )
@@ -122,7 +122,7 @@ def _by_lot(
         axes.barh(places, row, left=so_far, color=colour)
         so_far = so_far + row
     axes.set_yticks(places, map(_short, lots))
-    axes.set(xlim=(0, 1.02 * max(offered)), ylim=(len(lots) - 0.4, -0.6), xlabel="Units")
+    axes.set(xlim=(0, 1.02 * max(offered)), ylim=(len(lots) - 0.4, -0.6), xlabel="units")
     axes.grid(visible=False, axis="y")
     _legend(figure, layers)
 
@@ -140,7 +140,7 @@ def _by_period(
         so_far = so_far + row
     if len(labels) <= _MOST_ROWS:
         axes.vlines(edges, 0, max(crop), color="white", linewidth=3)
-    axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.02 * max(crop)), ylabel="Units")
+    axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.02 * max(crop)), ylabel="units")
     axes.grid(visible=False, axis="x")
     _label_periods(axes, labels)
     _legend(figure, layers)
@@ -159,13 +159,12 @@ def _grid(
     labels: Sequence[str],
     shares: Amounts,
     figures: Mapping[str, Sequence[str]],
-    colour: str,
     figure: Figure,
 ) -> None:
     from matplotlib.colors import LinearSegmentedColormap
 
     axes = figure.subplots()
-    shades = LinearSegmentedColormap.from_list("shades", ["white", colour])
+    shades = LinearSegmentedColormap.from_list("shades", ["white", "C0"])
     # The darkest shade stays light enough for black figures.
     axes.imshow(
         list(shares.values()), cmap=shades, vmin=0, vmax=1.6, aspect="auto", interpolation="none"

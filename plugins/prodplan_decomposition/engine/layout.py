@@ -169,12 +169,21 @@ class Layout:
         costs, lower, upper = reduced[self.loose], self.lower[self.loose], self.upper[self.loose]
         best = np.where(costs > 0, lower, upper)
         flat = (costs == 0) | (np.isinf(best) & (np.abs(costs) <= _FLAT))
-        return np.where(flat, np.clip(0.0, lower, upper), best)
+        best[flat] = np.clip(0.0, lower, upper)[flat]
+        return best
 
-    def sides(self, prices: Vector, activity: Vector) -> Vector:
-        """The limit that each linking row's price leans on."""
-        nearest = np.clip(activity, self.link_lower, self.link_upper)
-        return np.where(prices > 0, self.link_lower, np.where(prices < 0, self.link_upper, nearest))
+    def limits_priced(self, prices: Vector) -> float:
+        """The worth of the limits that the linking rows' prices lean on."""
+        limits = np.where(prices > 0, self.link_lower, self.link_upper)
+        return float(prices[prices != 0] @ limits[prices != 0])
+
+    def typical_prices(self) -> Vector:
+        """For each linking row, the size of a price that would outweigh its variables' costs."""
+        rows, entries, count = self.links.rows, self.links.values, len(self.link_rows)
+        pushes = np.bincount(rows, np.abs(self.cost[self.links.columns] * entries), count)
+        prices = pushes / np.maximum(np.bincount(rows, entries**2, count), 1e-300)
+        usual = prices[prices > 0].mean() if prices.any() else np.abs(self.cost).max(initial=0)
+        return np.where(prices > 0, prices, usual or 1.0)
 
 
 def _rows(program: BlockProgram, numbers: list[int]) -> tuple[Matrix, Vector, Vector]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from prodplan import Context
@@ -10,7 +11,9 @@ from prodplan.toolkit import mip, np
 from prodplan_decomposition.engine.layout import Layout, Vector
 from prodplan_decomposition.engine.program import add_limits
 
-_NOISE = 1e-11
+_NOISE, _TRACE = 1e-11, 1e-9
+# A smaller master is quick to solve however many idle columns it has.
+_ENTRIES_WORTH_CLEARING = 30_000
 
 
 class Column(NamedTuple):
@@ -34,95 +37,162 @@ class Column(NamedTuple):
         cost = float(layout.cost[variables] @ values)
         return cls(part, is_ray, variables[used], values[used], cost, rows, activity[rows])
 
+    def likeness(self) -> Hashable:
+        figures = np.append(self.entries, self.cost).round(9)
+        return self.part, self.is_ray, self.rows.tobytes(), figures.tobytes()
+
 
 class Master:
-    """In phase 1 it minimises the shortfall in the linking rows, and in phase 2 the true cost."""
+    """In phase 1 it minimises the shortfall in the linking rows, and in phase 2 the true cost.
+
+    Each linking row has a variable that adds to it and one that takes from it. They are the
+    shortfalls of phase 1. In phase 2 they are shut, or their costs hold the row's price in a box.
+    """
 
     def __init__(self, context: Context, layout: Layout) -> None:
         self._context = context
         self._layout = layout
         self.phase = 1
         self.columns: list[Column] = []
-        self.objective = math.inf
+        # Of the last solve.
+        self.value = math.inf
         self.prices = np.zeros(len(layout.link_rows))
+        self.keeps_links = False
         self._part_prices = np.zeros(len(layout.parts))
-        self._known: set[tuple[object, ...]] = set()
         self._weights: list[float] = []
-        self._loose_values: list[float] = []
-        self._build()
+        # Of the best mix that kept the linking rows.
+        self.best_cost = math.inf
+        self.best_values = np.zeros(len(layout.cost))
+        self._in_best: set[int] = set()
+        self.age = 0
+        self._last_used: dict[int, int] = {}
+        self._forgiven = np.zeros(len(layout.link_rows))
+        self._build({})
 
-    def _build(self) -> None:
-        layout = self._layout
+    def _build(self, origins: dict[int, Column]) -> None:
+        """A fresh model, with each part's points measured from its origin.
+
+        A part's weights add up to 1, so that changes nothing but the number of entries: good
+        columns differ in few rows.
+        """
+        layout, self._origins = self._layout, origins
         model = self._model = self._context.model()
-        bounds = zip(layout.lower[layout.loose], layout.upper[layout.loose], strict=True)
-        self._loose = [model.add_var("", float(lower), float(upper)) for lower, upper in bounds]
+        self._loose = [
+            model.add_var("", layout.lower[j], layout.upper[j], layout.cost[j] * (self.phase == 2))
+            for j in layout.loose
+        ]
+        self._adds = [model.add_var(obj=1.0) for _ in layout.link_rows]
+        self._takes = [model.add_var(obj=1.0) for _ in layout.link_rows]
+        self._shut = False
+        moved = self._forgiven.copy()
+        for origin in origins.values():
+            moved[origin.rows] += origin.entries
+        lower, upper = (layout.link_lower - moved).tolist(), (layout.link_upper - moved).tolist()
         own_terms = layout.links.split([layout.loose])[0].by_row()
-        self._shortfalls: list[mip.Var] = []
         self._links = []
-        limits = zip(layout.link_lower.tolist(), layout.link_upper.tolist(), strict=True)
-        for row, (lower, upper) in enumerate(limits):
+        for row, (add, take) in enumerate(zip(self._adds, self._takes, strict=True)):
             terms = {self._loose[j]: factor for j, factor in own_terms.get(row, {}).items()}
-            for limit, sign in ((lower, 1.0), (upper, -1.0)):
-                if math.isfinite(limit):
-                    self._shortfalls.append(model.add_var(obj=1.0))
-                    terms[self._shortfalls[-1]] = sign
-            self._links.append(add_limits(model, terms, lower, upper))
+            terms |= {add: 1.0, take: -1.0}
+            self._links.append(add_limits(model, terms, lower[row], upper[row]))
         self._convexity = [add_limits(model, {}, 1.0, 1.0) for _ in layout.parts]
         self._mix: list[mip.Var] = []
-
-    def reduced_cost(self, column: Column) -> float:
-        own = column.cost if self.phase == 2 else 0.0
-        convexity = 0.0 if column.is_ray else self._part_prices[column.part]
-        return float(own - self.prices[column.rows] @ column.entries - convexity)
+        self._known: set[Hashable] = set()
+        columns, self.columns = self.columns, []
+        for column in columns:
+            self.add(column)
 
     def add(self, column: Column) -> bool:
         """Adds a column, unless the master has its like already."""
-        figures = np.append(column.entries, column.cost).round(9)
-        likeness = (column.part, column.is_ray, column.rows.tobytes(), figures.tobytes())
-        if likeness in self._known:
+        if (likeness := column.likeness()) in self._known:
             return False
         self._known.add(likeness)
-        rows = [self._links[row] for row in column.rows.tolist()]
-        entries = column.entries.tolist()
+        activity = np.zeros(len(self._links))
+        activity[column.rows] = column.entries
+        if not column.is_ray and (origin := self._origins.get(column.part)):
+            activity[origin.rows] -= origin.entries
+        used = np.flatnonzero(np.abs(activity) > _TRACE)
+        rows, entries = [self._links[row] for row in used.tolist()], activity[used].tolist()
         if not column.is_ray:
             rows.append(self._convexity[column.part])
             entries.append(1.0)
         cost = column.cost if self.phase == 2 else 0.0
         self._mix.append(self._model.add_var(obj=cost, column=mip.Column(rows, entries)))
         self.columns.append(column)
+        self._last_used.setdefault(id(column), self.age)
         return True
 
-    def solve(self) -> str:
-        """Solves the master. Its figures change only where the status is optimal."""
+    def reduced_cost(self, column: Column) -> float:
+        own = column.cost if self.phase == 2 else 0.0
+        convexity = 0.0 if column.is_ray else self._part_prices[column.part]
+        return float(own - self.prices[column.rows] @ column.entries - convexity)
+
+    def solve(self, box: tuple[Vector, Vector] | None = None) -> str:
+        """Solves the master, with its prices in a box if there is one, and gives the status."""
+        if self.phase == 2:
+            self._set_box(box)
         outcome = self._context.optimize(self._model)
         self._model.lp_method = mip.LP_Method.PRIMAL
-        if outcome.status == "optimal":
-            assert outcome.objective is not None
-            self.objective = outcome.objective + (self._layout.constant if self.phase == 2 else 0)
-            self.prices = self._layout.allowed(np.array([row.pi for row in self._links], float))
-            self._part_prices = np.array([row.pi for row in self._convexity])
-            self._weights = [weight.x for weight in self._mix]
-            self._loose_values = [variable.x for variable in self._loose]
+        if outcome.objective is not None:
+            self.value = outcome.objective + (self._layout.constant if self.phase == 2 else 0)
+            self._read()
         return outcome.status
 
-    def begin_phase_two(self) -> None:
-        """Call this straight after a solve that left no shortfall worth the name."""
-        left = [max(shortfall.x, 0.0) for shortfall in self._shortfalls]
-        for shortfall, value in zip(self._shortfalls, left, strict=True):
-            shortfall.obj, shortfall.ub = 0.0, value
-        for variable, cost in zip(self._loose, self._layout.cost[self._layout.loose], strict=True):
-            variable.obj = float(cost)
-        for weight, column in zip(self._mix, self.columns, strict=True):
-            weight.obj = column.cost
-        self.phase = 2
-        self.objective = float(self._layout.cost @ self.values()) + self._layout.constant
+    def _set_box(self, box: tuple[Vector, Vector] | None) -> None:
+        if self._shut != (box is None):
+            self._shut = box is None
+            for variable in (*self._adds, *self._takes):
+                variable.ub = 0.0 if self._shut else mip.INF
+        if box is not None:
+            sides = zip(self._adds, self._takes, box[0].tolist(), box[1].tolist(), strict=True)
+            for add, take, least, most in sides:
+                add.obj, take.obj = most, -least
 
-    def values(self) -> Vector:
-        """The value of every variable in the last solution."""
-        whole = np.zeros(len(self._layout.cost))
-        whole[self._layout.loose] = self._loose_values
-        # Columns added since then have no weight.
-        for weight, column in zip(self._weights, self.columns, strict=False):
-            if weight:
-                whole[column.variables] += weight * column.values
-        return whole
+    def _read(self) -> None:
+        self.prices = self._layout.allowed(np.array([row.pi for row in self._links], float))
+        self._part_prices = np.array([row.pi for row in self._convexity], float)
+        for part, origin in self._origins.items():
+            self._part_prices[part] -= self.prices[origin.rows] @ origin.entries
+        self._weights = [weight.x for weight in self._mix]
+        for _, column in self._in_use():
+            self._last_used[id(column)] = self.age
+        give = sum(variable.x for variable in (*self._adds, *self._takes))
+        self.keeps_links = self._shut or give <= _TRACE
+        if self.keeps_links and self.phase == 2:
+            self._keep_if_best()
+
+    def _in_use(self) -> list[tuple[float, Column]]:
+        # Columns added since the last solve have no weight.
+        return [each for each in zip(self._weights, self.columns, strict=False) if each[0]]
+
+    def _keep_if_best(self) -> None:
+        layout, in_use = self._layout, self._in_use()
+        values = np.zeros(len(layout.cost))
+        values[layout.loose] = [variable.x for variable in self._loose]
+        for weight, column in in_use:
+            values[column.variables] += weight * column.values
+        cost = float(layout.cost @ values) + layout.constant
+        if cost < self.best_cost:
+            self.best_cost, self.best_values = cost, values
+            self._in_best = {id(column) for _, column in in_use}
+
+    def begin_phase_two(self) -> None:
+        """Call this once a solve has left no shortfall but noise, which is forgiven."""
+        pairs = zip(self._adds, self._takes, strict=True)
+        self._forgiven = np.array([add.x - take.x for add, take in pairs], float)
+        self.phase = 2
+        self._build({})
+
+    def clear_out(self, patience: int) -> None:
+        """Drops the columns that were idle for so many rounds. The best mix stays possible."""
+        if sum(len(column.rows) for column in self.columns) < _ENTRIES_WORTH_CLEARING:
+            return
+        by_weight = sorted(self._in_use(), key=lambda each: each[0])
+        origins = {column.part: column for _, column in by_weight if not column.is_ray}
+        self._last_used = {
+            key: then
+            for key, then in self._last_used.items()
+            if self.age - then <= patience or key in self._in_best
+        }
+        self.columns = [column for column in self.columns if id(column) in self._last_used]
+        self._weights = []
+        self._build(origins)

@@ -12,9 +12,9 @@ class DecompositionOptions:
     """The options of `decompose`. A method's own options class may extend it."""
 
     smoothing: Annotated[
-        float | None,
-        Field("Weight of the best prices so far; 0 is off; absent, it adapts", min=0, below=1),
-    ] = None
+        float, Field("Weight of the best prices so far in the next; 0 is off", min=0, below=1)
+    ] = 0.5
+    box_step: Annotated[bool, Field("Keep the master's prices near the best so far")] = True
     pricing_share: Annotated[
         float, Field("Share of the blocks priced between full rounds", above=0, max=1)
     ] = 1.0

@@ -12,13 +12,14 @@ from prodplan_decomposition.engine.layout import Layout, Vector
 from prodplan_decomposition.engine.master import Column, Master
 from prodplan_decomposition.engine.options import DecompositionOptions
 from prodplan_decomposition.engine.pricing import Offer, Subproblem, Subproblems
-from prodplan_decomposition.engine.smoothing import Smoothing
+from prodplan_decomposition.engine.steering import Steering
 
 Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "stuck"]
 
-# A shortfall this small ends phase 1 at once; one above the second figure is no solver noise.
-_NO_SHORTFALL, _REAL_SHORTFALL = 1e-9, 1e-6
-_IMPROVEMENT = 1e-10
+# A smaller shortfall may be solver noise.
+_REAL_SHORTFALL = 1e-6
+_IMPROVEMENT, _CLOSED = 1e-10, 1e-9
+_ROUNDS_BETWEEN_STOCKTAKES = 10
 
 
 class Rounds:
@@ -36,24 +37,26 @@ class Rounds:
         self._options = options
         self.master = Master(context, layout)
         self.count = 0
+        typical = layout.typical_prices() if options.box_step else None
         # One for each phase: the bound of phase 1 is on the shortfall.
-        self._smoothings = {phase: Smoothing(options.smoothing) for phase in (1, 2)}
+        self._steerings = {1: Steering(options.smoothing), 2: Steering(options.smoothing, typical)}
+        self._gap = max(context.gap, _CLOSED)
         self._waiting: list[int] = []
 
     @property
     def bound(self) -> float:
         """The best Lagrangian bound on the true objective."""
-        return self._smoothings[2].bound
+        return self._steerings[2].bound
 
     @property
     def best_prices(self) -> Vector | None:
         """The prices of the linking rows that gave the best bound."""
-        return self._smoothings[2].centre
+        return self._steerings[2].centre
 
     def first(self, start: Iterable[Mapping[int, float]]) -> Verdict | None:
         """Solves each block alone, and gives the master a point of every one."""
-        self.count = 1
-        everyone = range(len(self._layout.blocks))
+        self.count, layout = 1, self._layout
+        everyone = range(len(layout.blocks))
         offers = self._price(everyone, self.master.prices, phase=2)
         endless = [k for k, offer in offers.items() if offer.kind in ("ray", "unknown")]
         anywhere = self._price(endless, self.master.prices, phase=1) if endless else {}
@@ -64,32 +67,42 @@ class Rounds:
             return "stuck"
         for column in (*self._columns(offers), *self._columns(anywhere)):
             self.master.add(column)
-        self._add_points(start)
+        self._add_point(np.clip(0.0, layout.lower, layout.upper), range(len(layout.parts)))
+        # The columns of an earlier run say more about the prices than this round has.
+        self._steerings[2].trusts_master = self._add_start(start) > len(layout.parts)
         return self._solve_master()
 
     def next(self) -> Verdict | None:
         self.count += 1
-        master, smoothing = self.master, self._smoothings[self.master.phase]
-        chosen, plain = self._blocks_due(), not smoothing.pull
-        offers = self._price(chosen, smoothing.prices(master.prices), master.phase)
-        if master.phase == 1 and smoothing.bound > _REAL_SHORTFALL:
+        self.master.age += 1
+        master, steering = self.master, self._steerings[self.master.phase]
+        chosen, unsmoothed = self._blocks_due(), not steering.pull
+        offers = self._price(chosen, steering.prices(master.prices), master.phase)
+        if master.phase == 1 and steering.bound > _REAL_SHORTFALL:
             return "infeasible"
-        least = -_IMPROVEMENT * max(1.0, abs(master.objective)) / max(1, len(self._layout.parts))
-        useful = [each for each in self._columns(offers) if master.reduced_cost(each) < least]
-        found = sum(map(master.add, useful)) > 0
+        least = -_IMPROVEMENT * max(1.0, abs(master.value)) / max(1, len(self._layout.parts))
+        # A column that is of no use to the master yet still tells it about prices near the centre.
+        new = [column for column in self._columns(offers) if master.add(column)]
+        found = any(master.reduced_cost(column) < least for column in new)
         full = len(chosen) == len(self._layout.blocks)
         if found or full:
-            smoothing.note_columns(found)
-        if found:
+            steering.note_columns(found)
+        if not found:
+            self._waiting = []
+        if found or not (full and unsmoothed):
             return self._solve_master()
-        self._waiting = []
-        if not (full and plain):
-            return None
-        if sum(offer.kind in ("point", "ray") for offer in offers.values()) < len(chosen):
+        if any(offers.get(k, Offer("unknown")).values is None for k in chosen):
             return "stuck"
-        if master.phase == 2:
+        return self._without_new_columns()
+
+    def _without_new_columns(self) -> Verdict | None:
+        """No block can improve the master at the master's own prices."""
+        if self.master.phase == 1:
+            return "infeasible" if self.master.value > _REAL_SHORTFALL else self._begin_phase_two()
+        if self.master.keeps_links:
             return "optimal"
-        return "infeasible" if master.objective > _REAL_SHORTFALL else self._begin_phase_two()
+        self._steerings[2].widen()
+        return self._solve_master()
 
     def _blocks_due(self) -> Sequence[int]:
         """Every block, or under partial pricing the next few: each has a turn, then all do."""
@@ -118,10 +131,9 @@ class Rounds:
         point = self._joined(offers)
         point[layout.loose] = layout.best_loose(reduced)
         if np.isfinite(point).all():
-            activity = layout.links.times(point)
-            sides = layout.sides(prices, activity)
-            bound = float(reduced @ point + prices @ sides) + layout.constant * (phase == 2)
-            self._smoothings[phase].learn(prices, bound, sides - activity, self.master.prices)
+            bound = float(reduced @ point) + layout.limits_priced(prices)
+            bound += layout.constant * (phase == 2)
+            self._steerings[phase].note_bound(prices, bound, promised=self.master.value)
 
     def _joined(self, offers: Mapping[int, Offer]) -> Vector:
         whole = np.zeros(len(self._layout.cost))
@@ -139,34 +151,47 @@ class Rounds:
             for part in self._layout.parts_of[k]
         ]
 
-    def _add_points(self, points: Iterable[Mapping[int, float]]) -> None:
-        """Adds doing nothing, and the given points, wherever they keep a part's rules."""
-        layout = self._layout
-        idle = np.clip(0.0, layout.lower, layout.upper)
-        home = np.full(len(idle), -1)
-        for number, part in enumerate(layout.parts):
+    def _add_start(self, points: Iterable[Mapping[int, float]]) -> int:
+        home = np.full(len(self._layout.cost), -1)
+        for number, part in enumerate(self._layout.parts):
             home[part.variables] = number
-        self._add_point(idle, range(len(layout.parts)))
+        added = 0
         for point in points:
-            whole = np.zeros(len(idle))
+            whole = np.zeros(len(home))
             whole[list(point)] = list(point.values())
-            self._add_point(whole, sorted(set(home[list(point)].tolist()) - {-1}))
+            added += self._add_point(whole, sorted(set(home[list(point)].tolist()) - {-1}))
+        return added
 
-    def _add_point(self, whole: Vector, parts: Iterable[int]) -> None:
-        for number in parts:
-            part = self._layout.parts[number]
-            if part.region.holds(whole[part.variables]):
-                self.master.add(Column.of(self._layout, number, whole, is_ray=False))
+    def _add_point(self, whole: Vector, numbers: Iterable[int]) -> int:
+        """Adds a point to each of these parts whose rules it keeps, and counts the new columns."""
+        parts = self._layout.parts
+        kept = (k for k in numbers if parts[k].region.holds(whole[parts[k].variables]))
+        return sum(self.master.add(Column.of(self._layout, k, whole, False)) for k in kept)
 
     def _solve_master(self) -> Verdict | None:
-        status = self.master.solve()
-        if status == "unbounded" and self.master.phase == 2:
-            return "unbounded"
+        master, steering = self.master, self._steerings[2]
+        if master.phase == 1:
+            if master.solve() != "optimal":
+                return "stuck"
+            return self._begin_phase_two() if master.keeps_links else None
+        stocktakes, rounds_since = divmod(self.count, _ROUNDS_BETWEEN_STOCKTAKES)
+        if not rounds_since:
+            # Patience grows, so that columns cannot go and come back for ever.
+            master.clear_out(patience=_ROUNDS_BETWEEN_STOCKTAKES + stocktakes)
+        # Inside a box the master may give no plan.
+        if steering.box() is not None and not (rounds_since and master.best_cost < math.inf):
+            master.solve()
+        while (box := steering.box()) is not None and master.solve(box) == "optimal":
+            if master.keeps_links or not self._near_bound(master.value):
+                return "optimal" if self._near_bound(master.best_cost) else None
+            steering.widen()
+        status = master.solve()
         if status != "optimal":
-            return "stuck"
-        if self.master.phase == 1 and self.master.objective <= _NO_SHORTFALL:
-            return self._begin_phase_two()
-        return None
+            return "unbounded" if status == "unbounded" else "stuck"
+        return "optimal" if self._near_bound(master.best_cost) else None
+
+    def _near_bound(self, cost: float) -> bool:
+        return cost < math.inf and cost - self.bound <= self._gap * abs(cost)
 
     def _begin_phase_two(self) -> Verdict | None:
         self.master.begin_phase_two()

@@ -17,7 +17,7 @@ from prodplan_decomposition.engine.pricing import Subproblem, Subproblems
 from prodplan_decomposition.engine.program import BlockProgram
 from prodplan_decomposition.engine.rounds import Rounds, Verdict
 
-_CLOSED, _NOISE = 1e-9, 1e-6
+_NOISE = 1e-6
 # Checking plans on the way may take this share of the time.
 _SHARE_FOR_REPORTS = 0.1
 _MOST_TIME_TO_FINISH = 0.25
@@ -83,7 +83,7 @@ class _Search:
         self._options = options
         self._rounds = Rounds(context, layout, subproblems, options)
         self._history: list[dict[str, Any]] = []
-        self._reported_objective = math.inf
+        self._reported_cost = math.inf
         self._report_seconds = 0.0
         self._report_due = 0.0
 
@@ -91,30 +91,25 @@ class _Search:
         context, rounds = self._context, self._rounds
         most_to_finish, began = _MOST_TIME_TO_FINISH * context.time_left, time.monotonic()
         verdict = rounds.first(start)
-        first_round = time.monotonic() - began
+        slowest_round = time.monotonic() - began
         while True:
             self._record()
-            if verdict is None and self._gap_closed():
-                verdict = "optimal"
             if verdict or rounds.count == self._options.max_rounds:
                 return self._finish(verdict)
             if time.monotonic() >= self._report_due:
                 self._report_mix()
-            to_finish = min(first_round + 3 * self._report_seconds, most_to_finish)
+            to_finish = min(2 * slowest_round + 3 * self._report_seconds, most_to_finish)
             reserve = to_finish if rounds.master.phase == 2 else 0.0
             if context.time_left <= reserve and context.should_stop(reserve):
                 return self._finish(None)
+            began = time.monotonic()
             verdict = rounds.next()
-
-    def _gap_closed(self) -> bool:
-        master = self._rounds.master
-        allowed = max(self._context.gap, _CLOSED) * abs(master.objective)
-        return master.phase == 2 and master.objective - self._rounds.bound <= allowed
+            slowest_round = max(slowest_round, time.monotonic() - began)
 
     def _record(self) -> None:
         rounds, master, sign = self._rounds, self._rounds.master, self._layout.sign
         bound = sign * rounds.bound + 0.0 if math.isfinite(rounds.bound) else None
-        objective = sign * master.objective + 0.0 if master.phase == 2 else None
+        objective = sign * master.best_cost + 0.0 if master.best_cost < math.inf else None
         self._context.report_bound(bound)
         self._history.append(
             {"round": rounds.count, "phase": master.phase, "objective": objective}
@@ -123,10 +118,10 @@ class _Search:
 
     def _report_mix(self) -> None:
         master = self._rounds.master
-        if master.phase == 2 and master.objective < self._reported_objective:
+        if master.best_cost < self._reported_cost:
             began = time.monotonic()
-            self._reported_objective = master.objective
-            self._report(master.values())
+            self._reported_cost = master.best_cost
+            self._report(master.best_values)
             self._report_seconds = time.monotonic() - began
             self._report_due = began + self._report_seconds / _SHARE_FOR_REPORTS
             self._publish_history()
@@ -159,13 +154,15 @@ class _Search:
                 "The decomposition stopped on a numerical difficulty. Rescale the data, or try "
                 "another solver or method."
             )
-        if master.phase == 1:
+        if verdict is None and master.phase == 2 and not master.keeps_links:
+            master.solve()
+        if master.best_cost == math.inf:
             if self._rounds.count == self._options.max_rounds:
                 context.report_no_plan("No plan was found in the rounds allowed. Raise max_rounds.")
             return None
         self._report_mix()
         prices = self._prices() if verdict == "optimal" else None
-        values = master.values()
+        values = master.best_values
         if self._options.polish and self._report(polished := self._polished(values)):
             values = polished
         if verdict == "optimal":

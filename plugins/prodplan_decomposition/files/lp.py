@@ -185,8 +185,7 @@ class _Section:
             # In `0 >= 5`, a row with no terms, the first number is no limit.
             self._at += 2
             self._sign()
-            after = self._tokens[self._at + 1] if self._at_number() else None
-            is_limit = not after or (after.kind == "name" and after.line == self._next.line)
+            is_limit = not self._at_number() or self._at_coefficient()
         self._at = start
         if not is_limit:
             return None
@@ -219,6 +218,10 @@ class _Section:
 
     def _at_number(self) -> bool:
         return self._next.kind == "number" or self._next.text.lower() in _INFINITY
+
+    def _at_coefficient(self) -> bool:
+        number, name, after = self._tokens[self._at : self._at + 3]
+        return name.kind == "name" and name.line == number.line and after.kind != "colon"
 
     def _number(self) -> float:
         sign = self._sign()

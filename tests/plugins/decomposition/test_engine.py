@@ -1,0 +1,224 @@
+import math
+import random
+
+import pytest
+
+import prodplan
+from prodplan.testing import check_method
+from prodplan_decomposition import (
+    BlockLP,
+    BlockPlan,
+    BlockProgram,
+    Constraint,
+    DecompositionOptions,
+    Value,
+    Variable,
+    decompose,
+)
+from tests.support import public_data
+
+BOUNDS = [(0, None), (0, None), (0, 6), (-3, 4), (None, None), (None, 5), (2, 2)]
+
+
+def random_model(seed, bounds=BOUNDS, blocks=None):
+    """Its limits lie around a known point, unless the draw moves one away from it."""
+    draw = random.Random(seed)
+    homes = [k for k in range(1, (blocks or draw.randint(1, 4)) + 1) for _ in range(3)]
+    homes += [None] * draw.randint(0, 2)
+    variables = [
+        Variable(f"x{j}", draw.randint(-6, 6), *draw.choice(bounds)) for j in range(len(homes))
+    ]
+    rows = []
+
+    def add_row(names, block):
+        terms = {name: draw.randint(-4, 4) for name in names if draw.random() < 0.75}
+        level = 2 * sum(terms.values()) + (draw.randint(-40, 40) if draw.random() < 0.06 else 0)
+        low, high = level - draw.randint(0, 5), level + draw.randint(0, 5)
+        limits = draw.choice([(None, high), (low, None), (level, level), (low, high)])
+        rows.append(Constraint(f"r{len(rows)}", terms, *limits, block))
+
+    for block in sorted(set(homes) - {None}):
+        for _ in range(draw.randint(1, 3)):
+            add_row([f"x{j}" for j, home in enumerate(homes) if home == block], block)
+    for _ in range(blocks or draw.randint(0, 5)):
+        add_row([each.name for each in variables], None)
+    return BlockLP(variables, rows, maximize=draw.random() < 0.5, constant=draw.randint(-9, 9))
+
+
+def solve(problem, method="dantzig-wolfe", solver="highs", start=None, **options):
+    return prodplan.solve(
+        problem, method, solver=solver, gap=0, options=options, start=start, isolate=False
+    )
+
+
+@pytest.fixture(scope="module")
+def larger():
+    models = (random_model(seed, [(0, 6), (-3, 4)], blocks=8) for seed in range(50))
+    return next((each, r) for each in models if (r := solve(each, "direct")).status == "optimal")
+
+
+def test_decomposition_agrees_with_direct_and_every_bound_holds(solver):
+    settings = [{}, {"smoothing": 0}, {"box_step": False}, {"pricing_share": 0.4, "polish": False}]
+    seen = []
+    for seed in range(160):
+        problem = random_model(seed)
+        direct = solve(problem, "direct")
+        result = solve(problem, solver=solver, **settings[seed % 4])
+        seen.append(direct.status)
+        assert (result.status, result.warnings) == (direct.status, ()), seed
+        if direct.status == "optimal":
+            assert result.objective == pytest.approx(direct.objective, abs=1e-6), seed
+            sign = 1 if problem.sense == "min" else -1
+            for row in result.tables["rounds"]:
+                if row["bound"] is not None:
+                    assert sign * (row["bound"] - direct.objective) <= 1e-6, seed
+                if row["objective"] is not None:
+                    assert sign * (row["objective"] - direct.objective) >= -1e-6, seed
+        elif direct.status == "infeasible":
+            changed = problem.with_changes(result.changes)
+            assert solve(changed, "direct").status in ("optimal", "unbounded"), seed
+    assert min(map(seen.count, ("optimal", "infeasible", "unbounded"))) >= 15
+
+
+@pytest.mark.parametrize("method", ["direct", "dantzig-wolfe"])
+def test_methods_keep_the_contract(method):
+    check_method(method, [random_model(seed) for seed in range(5)], reference="direct")
+
+
+def test_an_unbounded_block_is_held_by_a_link(solver):
+    problem = BlockLP(
+        [Variable("x", 2), Variable("y", 1)],
+        [
+            Constraint("inside", {"x": 1, "y": -1}, upper=1, block=1),
+            Constraint("link", {"x": 1, "y": 1}, upper=9),
+        ],
+        maximize=True,
+    )
+    result = solve(problem, solver=solver)
+    assert (result.status, dict(result.plan.values)) == ("optimal", {"x": 5, "y": 4})
+    assert [row["price"] for row in result.tables["prices"]] == pytest.approx([0.5, 1.5])
+
+
+def test_the_first_bound_is_the_blocks_solved_alone(larger):
+    problem, _ = larger
+    inside = [row for row in problem.constraints if row.block is not None]
+    alone = BlockLP(problem.variables, inside, problem.maximize, problem.constant)
+    first = solve(problem).tables["rounds"][0]
+    assert first["bound"] == pytest.approx(solve(alone, "direct").objective)
+
+
+def test_every_stop_after_phase_one_has_a_plan(larger):
+    problem, best = larger
+    rounds = solve(problem).tables["rounds"]
+    first = next(row["round"] for row in rounds if row["phase"] == 2)
+    assert 1 < first < len(rounds) - 3
+    assert solve(problem, max_rounds=first - 1).status == "no-plan"
+    for most in range(first, first + 3):
+        mixed, polished = (solve(problem, max_rounds=most, polish=each) for each in (False, True))
+        assert (mixed.status, "prices" in mixed.tables) == ("feasible", False)
+        misses = [abs(each.objective - best.objective) for each in (mixed, polished)]
+        assert misses[1] <= misses[0] + 1e-7
+
+
+def test_a_starting_plan_skips_phase_one(larger):
+    problem, best = larger
+    first = solve(problem, start=best.plan).tables["rounds"][0]
+    assert (first["phase"], first["objective"]) == (2, pytest.approx(best.objective))
+
+
+def test_blocks_are_priced_in_other_processes(larger):
+    problem, best = larger
+    result = prodplan.solve(problem, "dantzig-wolfe", gap=0, workers=2, options={"processes": 2})
+    assert (result.status, result.stats["processes"]) == ("optimal", 2)
+    assert result.objective == pytest.approx(best.objective)
+
+
+def test_an_outside_method_restarts_from_earlier_columns(larger):
+    problem, best = larger
+    numbers = {variable.name: j for j, variable in enumerate(problem.variables)}
+
+    def read(values):
+        return BlockPlan([Value(name, values[j]) for name, j in numbers.items()])
+
+    def run(_, context):
+        program = BlockProgram(problem.sense, problem.constant)
+        for each in problem.variables:
+            program.add_variable(each.name, each.objective, lower=each.lower, upper=each.upper)
+        for row in problem.constraints:
+            program.add_row(
+                row.name,
+                {numbers[name]: factor for name, factor in row.terms.items()},
+                lower=-math.inf if row.lower is None else row.lower,
+                upper=math.inf if row.upper is None else row.upper,
+                block=row.block,
+            )
+        earlier = decompose(context, program, read)
+        broken = dict.fromkeys(numbers.values(), 1000.0)
+        options = DecompositionOptions(max_rounds=1, polish=False)
+        later = decompose(context, program, read, options, start=[broken, *earlier.columns])
+        context.add_stats(later=prodplan.check(problem, read(later.values)).objective)
+
+    result = solve(problem, prodplan.Method("twice", BlockLP, run))
+    assert result.stats["rounds"] == 1
+    assert result.stats["later"] == pytest.approx(best.objective)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("gap4_2.txt.lp", 654.978171),
+        ("TEST0055.lp", 10.984),
+        ("N1C2W2_O.BPP.lp", 25.8),
+        ("N1C1W4_M.BPP.dec", 33),
+        ("noswot.mps", -43),
+    ],
+)
+def test_public_models_give_their_lp_values(name, value):
+    result = solve(prodplan.load(public_data(f"block-lp/{name}"), relax=True))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(value))
+
+
+def test_direct_keeps_the_integers_and_decomposition_declines_them():
+    problem = prodplan.load(public_data("block-lp/gap4_2.txt.lp"))
+    assert solve(problem, "direct").objective == 644
+    with pytest.raises(prodplan.DeclinedError, match="relax=true"):
+        solve(problem)
+
+
+def test_the_evaluator_names_each_broken_rule():
+    problem = BlockLP(
+        [Variable("x", 2, upper=3, integer=True), Variable("y", 1)],
+        [Constraint("enough", {"x": 1, "y": 1}, lower=9, block=1)],
+        constant=5,
+    )
+    evaluation = prodplan.check(problem, BlockPlan([Value("x", 3.5)]))
+    assert evaluation.parts == {"blocks": 7, "master": 0, "constant": 5}
+    assert evaluation.violations == [
+        "The variable x is 3.5, and may be at most 3.",
+        "The variable x is 3.5, which is not whole.",
+        "The row enough is 3.5, and must be at least 9.",
+    ]
+
+
+def test_crossed_bounds_and_rows_out_of_reach_are_explained():
+    problem = BlockLP(
+        [Variable("x", 1, 0.2, 0.8, integer=True), Variable("y", upper=2)],
+        [Constraint("enough", {"x": 1, "y": 1}, lower=9)],
+    )
+    result = solve(problem, "direct")
+    assert "the variable x must be at least 1 and at most 0.8" in result.reasons[0]
+    assert "Lower the lower limit of enough from 9 to 3." in result.reasons
+    assert solve(problem.with_changes(result.changes), "direct").objective == 1
+
+
+def test_a_variable_in_two_blocks_is_refused_in_code_too():
+    rows = [Constraint(f"r{k}", {"x": 1}, upper=1, block=k) for k in (1, 2)]
+    with pytest.raises(prodplan.InputError, match="x is in block 1 and in block 2"):
+        BlockLP([Variable("x")], rows)
+
+
+def test_the_report_draws_the_blocks(larger, tmp_path):
+    larger[1].save(tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Blocks and links" in page
+    assert "could not be drawn" not in page
