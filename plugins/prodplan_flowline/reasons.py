@@ -12,7 +12,6 @@ from prodplan.toolkit import listed
 from prodplan_flowline.evaluate import figure, measure
 from prodplan_flowline.model.line import TOLERANCE, Line, Performance
 from prodplan_flowline.model.room import Room
-from prodplan_flowline.plan import LARGEST_BUFFER
 
 if TYPE_CHECKING:
     from prodplan_flowline.problem import FlowLine
@@ -20,6 +19,8 @@ if TYPE_CHECKING:
 # The spaces needed grow without end as a target nears a rate that takes unlimited buffers.
 _SHARE_WITHIN_REACH = 0.95
 _STATIONS_NAMED = 10
+# A buffer that may be larger than this is as good as unlimited.
+_TIGHT = 5_000
 
 
 class _Section(NamedTuple):
@@ -75,7 +76,7 @@ def _tight_sections(line: Line, room: Room, target: float) -> Iterator[str]:
 
 def _limited_sections(line: Line, room: Room) -> Iterator[_Section]:
     """Unlimited buffers cut a line into sections, and it can get near the rate of the slowest."""
-    for limited, group in groupby(range(len(room.most)), lambda k: room.most[k] < LARGEST_BUFFER):
+    for limited, group in groupby(range(len(room.most)), lambda k: room.most[k] <= _TIGHT):
         if limited:
             buffers = list(group)
             section = line.section(buffers[0], len(buffers) + 1)
@@ -91,7 +92,8 @@ def remedies(problem: FlowLine) -> Iterator[Change]:
         yield Change(f"Lower total_buffer from {total:,} to {most:,}.", "total_buffer", most)
     elif (target := problem.target_rate) is not None:
         rates = [line.slowest.own_rate, *(each.best.rate for each in _limited_sections(line, room))]
-        attained = LARGEST_BUFFER not in room.most or not any(s.own_scv for s in line.stages)
+        constant = not any(stage.own_scv for stage in line.stages)
+        attained = constant or max(room.most, default=0) <= _TIGHT
         lower = _rounded_down(min(rates) * (1 if attained else _SHARE_WITHIN_REACH))
         yield Change(
             f"Lower target_rate from {figure(target)} to {figure(lower)}, which is within reach.",

@@ -11,10 +11,12 @@ import prodplan
 from prodplan import Field
 from prodplan.toolkit import mip, too_large
 from prodplan_flowline.model.line import PAPER, Line
-from prodplan_flowline.model.programs import Grid, leave_time_to_check
 from prodplan_flowline.model.room import Room
 from prodplan_flowline.model.sampling import Purpose, Sample
 from prodplan_flowline.problem import FlowLine
+
+Grid = list[list["mip.Var"]]
+"""A variable for each station and part."""
 
 
 @attrs.frozen
@@ -43,7 +45,6 @@ def build(
     process_in_turn(line, model, start, finish, times)
     pass_parts_on(room, model, start, finish)
     wait_for_space(line, room, model, start, finish)
-    leave_time_to_check(model, context)
 
     def read(context: prodplan.Context) -> None:
         warm = finish[-1][options.warm_up - 1].x if options.warm_up else 0.0

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from typing import Annotated
 
 import attrs
@@ -11,14 +12,19 @@ import prodplan
 from prodplan import Field
 from prodplan.toolkit import listed, mip, np, too_large
 from prodplan_flowline.model.line import PAPER, Line, Sizes
-from prodplan_flowline.model.programs import Grid, leave_time_to_check
-from prodplan_flowline.model.room import Room
+from prodplan_flowline.model.room import Room, changed
 from prodplan_flowline.model.sampling import Purpose, Sample, Source
 from prodplan_flowline.problem import FlowLine
+
+Grid = list[list["mip.Var"]]
+"""A variable for each station and period."""
 
 _MOST_PARTS_SAMPLED = 200_000_000
 _PARTS_AT_A_TIME = 20_000
 _SMALL_BUFFER = 4
+_SECONDS_TO_CHECK = 3.0
+# Steepest-edge weights cost more to compute after a change of bounds than they save.
+_DEVEX = {"simplex_dual_edge_weight_strategy": 1}
 
 
 @attrs.frozen
@@ -35,37 +41,38 @@ class Options:
 
 def build(
     problem: FlowLine, model: mip.Model, options: Options, context: prodplan.Context
-) -> Callable[[prodplan.Context], None]:
+) -> dict[int, mip.Var]:
+    """Fills the model, and returns the size of each buffer that is not fixed."""
     line, room = Line.of(problem), Room.of(problem)
     length, horizon = options.length_for(line), options.warm_up + options.periods
+    sources = Sample(line, Purpose.MODEL, context.seed).sources
     # 8 and 9.
     made = [
         [
             model.add_var(f"made[{stage.name},{t + 1}]", ub=capacity if t >= k else 0)
-            for t, capacity in enumerate(capacities(source, length, horizon))
+            for t, capacity in enumerate(capacities(sources[k], length, horizon))
         ]
-        for k, (stage, source) in enumerate(
-            zip(line.stages, Sample(line, Purpose.MODEL, context.seed).sources, strict=True)
-        )
+        for k, stage in enumerate(line.stages)
     ]
     # 10.
     stock = [
-        [model.add_var(f"stock[{name},{t + 1}]", ub=most) for t in range(horizon)]
+        [model.add_var(f"stock[{name},{t + 1}]", ub=min(most, room.total)) for t in range(horizon)]
         for name, most in zip(room.names, room.most, strict=True)
     ]
-    # 6.
-    model.objective = mip.maximize(mip.xsum(made[-1][options.warm_up :]) / options.periods)
+    # 6, in parts. Dividing by the periods here makes the solver much slower.
+    model.objective = mip.maximize(mip.xsum(made[-1][options.warm_up :]))
     balance_stock(room, model, made, stock)
-    spaces = allocate_spaces(room, model, stock, problem.total_buffer or 0)
-    leave_time_to_check(model, context)
+    return allocate_spaces(room, model, stock)
 
-    def read(context: prodplan.Context) -> None:
-        sizes = tuple(round(spaces[k].x) if k in spaces else n for k, n in enumerate(room.least))
+
+def run(problem: FlowLine, context: prodplan.Context, options: Options) -> None:
+    line, room, model = Line.of(problem), Room.of(problem), context.model("max")
+    spaces, length = build(problem, model, options, context), options.length_for(line)
+    context.add_stats(variables=model.num_cols, constraints=model.num_rows, period_length=length)
+    if best := branch_and_bound(room, model, spaces, context):
+        sizes, output = best
         warn_where_inaccurate(context, line, sizes)
-        context.add_stats(period_length=length)
-        context.report(room.plan(sizes), model.objective_value / length)
-
-    return read
+        context.report(room.plan(sizes), output / (options.periods * length))
 
 
 def capacities(source: Source, length: float, periods: int) -> list[int]:
@@ -90,7 +97,7 @@ def balance_stock(room: Room, model: mip.Model, made: Grid, stock: Grid) -> None
             model.add_constr(flow, f"balance[{name},{t + 1}]")
 
 
-def allocate_spaces(room: Room, model: mip.Model, stock: Grid, total: int) -> dict[int, mip.Var]:
+def allocate_spaces(room: Room, model: mip.Model, stock: Grid) -> dict[int, mip.Var]:
     """11 and 12, for the buffers that are not fixed."""
     spaces = {
         k: model.add_var(f"spaces[{room.names[k]}]", ub=room.most[k], var_type=mip.INTEGER)
@@ -100,8 +107,48 @@ def allocate_spaces(room: Room, model: mip.Model, stock: Grid, total: int) -> di
         for t, level in enumerate(stock[k]):
             model.add_constr(level <= size, f"fits[{room.names[k]},{t + 1}]")
     if spaces:
-        model.add_constr(mip.xsum(spaces.values()) == total - sum(room.least), "total_buffer")
+        model.add_constr(mip.xsum(spaces.values()) == room.total - sum(room.least), "total_buffer")
     return spaces
+
+
+def branch_and_bound(
+    room: Room, model: mip.Model, spaces: dict[int, mip.Var], context: prodplan.Context
+) -> tuple[Sizes, float] | None:
+    """The best sizes found, and their output.
+
+    There are few integers and the relaxation is tight. A solver's own search spends most of its
+    time on cuts, and cannot be stopped while it does.
+    """
+    best, to_beat, reserve = None, -math.inf, 0.0
+    even = room.even(room.total)
+    # The even allocation comes first: it is quick, it is a plan, and it is a good basis.
+    nodes = [(math.inf, room.least, room.most)] * bool(spaces) + [(math.inf, even, even)]
+    while nodes and not context.should_stop(reserve):
+        bound, least, most = nodes.pop()
+        if bound <= to_beat:
+            continue
+        for k, size in spaces.items():
+            size.lb, size.ub = least[k], most[k]
+        output = context.optimize(
+            model, relax=True, time_limit=context.time_left - reserve, highs_options=_DEVEX
+        ).objective
+        if output is None and context.should_stop(reserve):
+            break
+        if output is None or output <= to_beat:
+            continue
+        sizes = [spaces[k].x if k in spaces else size for k, size in enumerate(least)]
+        if fractional := [k for k in spaces if abs(sizes[k] - round(sizes[k])) > 1e-6]:
+            k = fractional[0]
+            below = math.floor(sizes[k])
+            down = (output, least, changed(most, {k: below - most[k]}))
+            up = (output, changed(least, {k: below + 1 - least[k]}), most)
+            nodes += [down, up] if sizes[k] - below > 0.5 else [up, down]
+        else:
+            # Whole sizes make whole parts, so a better allocation makes at least one more.
+            best = tuple(map(round, sizes)), output
+            to_beat = max(output * (1 + context.gap), output + 0.99)
+            reserve = reserve or min(_SECONDS_TO_CHECK, context.time_left / 2)
+    return best
 
 
 def warn_where_inaccurate(context: prodplan.Context, line: Line, sizes: Sizes) -> None:
@@ -143,5 +190,6 @@ def prodplan_methods() -> list[prodplan.Method]:
             source=f"{PAPER}, section 2.2 and equations 6 to 12",
             options=Options,
             declines=declines,
+            run=run,
         )
     ]

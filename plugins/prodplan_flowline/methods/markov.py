@@ -70,16 +70,12 @@ def run(problem: FlowLine, context: prodplan.Context) -> None:
     enumeration = Enumeration(line, room, context)
     try:
         if problem.target_rate is None:
-            _highest_rate(enumeration, room.even(_total(problem, room)), context)
+            _highest_rate(enumeration, room.even(room.total), context)
         else:
             _fewest_spaces(enumeration, line, room, problem.target_rate, context)
     except _StoppedError:
         return
     context.report_bound(context.objective)
-
-
-def _total(problem: FlowLine, room: Room) -> int:
-    return sum(room.least) if problem.total_buffer is None else problem.total_buffer
 
 
 def _highest_rate(enumeration: Enumeration, even: Sizes, context: prodplan.Context) -> None:
@@ -131,7 +127,7 @@ def declines(problem: FlowLine) -> str | None:
             f"{listed(others)}. Use simulation-search."
         )
     # Of all allocations, the even one has the most states.
-    return None if is_small(line, room.even(_total(problem, room))) else _TOO_LARGE
+    return None if is_small(line, room.even(room.total)) else _TOO_LARGE
 
 
 @prodplan.hookimpl

@@ -22,6 +22,8 @@ from prodplan_flowline.problem import FlowLine
 _ROUNDS = ((1 / 4, 1 / 2), (1, 1 / 4), (4, 1 / 8), (16, 1 / 16))
 _MOST_STEPS_A_PASS = 1_000_000_000
 _SHORTEST_HEAT = 200
+# Growing an allocation from nothing takes twenty passes, which a longer line cannot afford.
+_MOST_BUFFERS_TO_GROW = 100
 
 
 class Search:
@@ -46,7 +48,9 @@ class Search:
         rounds = self._rounds(total)
         with contextlib.suppress(OutOfTimeError):
             first = rounds[0][0]
-            best = first.contest.winner(best, [first.resized(self.room.least, total), *given])
+            if len(self.room.free) <= _MOST_BUFFERS_TO_GROW:
+                given.append(first.resized(self.room.least, total))
+            best = first.contest.winner(best, given)
             for mover, reach in rounds:
                 for better in mover.improvements(best, reach):
                     best = better
@@ -160,7 +164,7 @@ def run(problem: FlowLine, context: prodplan.Context) -> None:
         if problem.target_rate is not None:
             search.fewest_spaces(problem.target_rate)
         else:
-            search.highest_rate(problem.total_buffer or sum(search.room.least))
+            search.highest_rate(search.room.total)
     search.warn_if_imprecise()
 
 

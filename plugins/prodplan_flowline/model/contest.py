@@ -21,6 +21,7 @@ _GAIN_WORTH_A_MOVE = 1e-5
 _TIMES_IN_CACHE = 120_000
 _SLOTS_IN_MEMORY = 16_000_000
 _STEPS_WORTH_A_THREAD = 500_000
+_STEPS_A_DRAW = 5
 
 
 class OutOfTimeError(Exception):
@@ -47,7 +48,7 @@ class Contest:
         self._track, self._seed, self._parts = track, seed, parts
         self._rates: dict[Sizes, float] = {}
         self.steps = 0
-        """The work so far, in parts times stations."""
+        """The work so far. A step is one part at one station."""
 
     def rates(self, allocations: Sequence[Sizes]) -> list[float]:
         """Each allocation's rate over the whole sample."""
@@ -91,7 +92,7 @@ class Contest:
         if self._track.should_stop():
             raise OutOfTimeError
         steps = times.size * len(runs)
-        self.steps += steps
+        self.steps += steps + _STEPS_A_DRAW * times.size
         share = math.ceil(len(runs) / min(self._track.workers, 1 + steps // _STEPS_WORTH_A_THREAD))
 
         def feed_from(first: int) -> list[float]:

@@ -10,7 +10,7 @@ from prodplan_flowline.model.contest import Contest
 from prodplan_flowline.model.line import Line, Sizes
 from prodplan_flowline.model.room import Room, changed
 
-_STEPS_A_CONTEST = 6_000_000_000
+_STEPS_A_CONTEST = 4_000_000_000
 # Up to this many buffers, it is as quick to try every move as to find the promising ones.
 _FEW_BUFFERS = 6
 _BEST_ENDS, _BEST_NEIGHBOURS = 4, 12

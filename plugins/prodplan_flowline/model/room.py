@@ -22,6 +22,8 @@ class Room:
     names: tuple[str, ...]
     least: Sizes
     most: Sizes
+    total: int
+    """The spaces to place: total_buffer, or else those that are fixed."""
 
     @classmethod
     def of(cls, problem: FlowLine) -> Room:
@@ -31,6 +33,7 @@ class Room:
             tuple(station.name for station in stations),
             tuple(station.buffer or 0 for station in stations),
             tuple(min(size for size in each if size is not None) for each in limits),
+            problem.total_buffer or sum(station.buffer or 0 for station in stations),
         )
 
     @property

@@ -67,7 +67,7 @@ class Source:
             case "constant":
                 return np.full(parts, mean)
             case "exponential":
-                return random.exponential(mean, parts)
+                return mean * random.standard_exponential(parts)
             case "measured":
                 return self._measured[random.integers(len(self._measured), size=parts)]
             case "gamma":

@@ -227,3 +227,13 @@ def test_every_method_keeps_the_contract(method, options):
 def test_a_model_exports_with_readable_names(tmp_path, method, options, name):
     prodplan.export(line_of([1, 1], [1]), method, tmp_path / "line.lp", options=options)
     assert name in (tmp_path / "line.lp").read_text()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_discrete_model_allocates_as_well_as_every_given_allocation(solver, seed):
+    rates, options = [1, 1.2, 0.9, 1.1], {"periods": 120, "warm_up": 0, "period_length": 1}
+    settings = {"solver": solver, "seed": seed, "gap": 0, "options": options}
+    every = (sizes for sizes in itertools.product(range(4), repeat=3) if sum(sizes) == 3)
+    given = [solve(line_of(rates, sizes), "discrete-lp", **settings) for sizes in every]
+    chosen = solve(line_of(rates, total_buffer=3), "discrete-lp", **settings)
+    assert chosen.model_objective == pytest.approx(max(each.model_objective for each in given))
