@@ -74,6 +74,7 @@ def _draw_item(axes: Axes, rows: Rows) -> dict[str, Any]:
     # A band needs two points, so a single period is drawn with some width.
     edges, repeat = (periods, 1) if len(rows) > 1 else ([0.8, 1.2], 2)
     band = axes.fill_between(edges, low * repeat, high * repeat, color="C0", alpha=0.2, lw=0)
+    axes.use_sticky_edges = False
     axes.axhline(0, color="0.4", linewidth=0.8)
     late = axes.bar(periods, [-each for each in backorders], width=0.4, color="C3")
     (line,) = axes.plot(periods, stock, color="C0", marker="." if len(rows) <= 30 else "")

@@ -72,13 +72,14 @@ def _out_of_reach(problem: StochasticLotSizing, plant: Plant, needed: Array) -> 
 def remedies(problem: StochasticLotSizing, context: Context) -> Iterator[Change]:
     """Extra capacity for a plan that meets the fill rates, with as little overload as is found."""
     best = Incumbent(Plant(problem, elastic=True), context)
-    search, reserve = Search(best), context.time_left / 2
+    search, reserve = Search(best), context.time_left * 0.6
     search.find_prices(context.time_left / 4)
     search.follow_prices()
     for _ in range(_SWEEPS):
         if not search.sweep(_SEARCH_SIZE, reserve):
             break
-    search.polish_all()
+    if context.time_left > reserve:
+        search.polish_all()
     for t in np.flatnonzero(best.draft.overload).tolist():
         before = float(best.plant.capacity[t])
         capacity = _rounded_up(before + _MARGIN * float(best.draft.overload[t]))

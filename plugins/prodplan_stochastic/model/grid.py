@@ -16,7 +16,9 @@ from prodplan_stochastic.model import normal
 from prodplan_stochastic.model.normal import Array
 from prodplan_stochastic.model.plant import BEYOND_CEILING, Plant, Product
 
-_USUAL_CELLS, _MOST_CELLS = 2_500_000, 12_000_000
+_USUAL_CELLS, _MOST_CELLS = 2_500_000, 16_000_000
+# Levels on the grid for each period of the horizon.
+_FEWEST_LEVELS, _COARSE_LEVELS, _FINE_LEVELS = 4, 16, 52
 _MOST_PERIODS = 800
 
 
@@ -37,8 +39,14 @@ class Offer(NamedTuple):
 
 
 def grid_fits(plant: Plant) -> bool:
-    cells = len(plant.products) * plant.periods * 4 * plant.periods
-    return cells <= _MOST_CELLS and plant.periods <= _MOST_PERIODS
+    return _level_count(plant) >= _FEWEST_LEVELS * plant.periods and plant.periods <= _MOST_PERIODS
+
+
+def _level_count(plant: Plant) -> int:
+    """Fine where that is cheap. A coarse grid still gives a bound, but a weaker one."""
+    rows = len(plant.products) * plant.periods
+    usual = min(_USUAL_CELLS // rows, _FINE_LEVELS * (plant.periods + 4))
+    return max(usual, min(_MOST_CELLS // rows, _COARSE_LEVELS * plant.periods))
 
 
 class Grid:
@@ -46,9 +54,8 @@ class Grid:
 
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
-        items, periods = len(plant.products), plant.periods
-        even = min(_USUAL_CELLS // (items * periods) - 3 * periods, 50 * periods + 200)
-        self.levels = np.array([_levels(each, max(even, periods)) for each in plant.products])
+        periods, count = plant.periods, _level_count(plant)
+        self.levels = np.array([_levels(product, count) for product in plant.products])
         self._holding, self._backorders = (np.empty((periods, *self.levels.shape)) for _ in "hb")
         for k, product in enumerate(plant.products):
             self._holding[:, k], self._backorders[:, k] = _lowered(product, self.levels[k])
@@ -121,12 +128,13 @@ class Grid:
             yield length, past + future[length:]
 
 
-def _levels(product: Product, even: int) -> Array:
+def _levels(product: Product, count: int) -> Array:
     """Evenly spaced levels, with every limit and every kink of certain demand among them."""
     opening = product.item.initial_inventory
-    spaced = np.linspace(product.floor[1], product.ceiling, even)
-    levels = np.concatenate([[opening], spaced, product.mean, product.floor, product.reach])
-    return np.sort(np.clip(levels, opening, product.ceiling))
+    marks = np.concatenate([product.mean, product.floor, product.reach])
+    marks = np.unique(marks[(marks > opening) & (marks < product.ceiling)])
+    spaced = np.linspace(product.floor[1], product.ceiling, count - len(marks) - 1)
+    return np.sort(np.concatenate([[opening], marks, spaced]))
 
 
 def _lowered(product: Product, levels: Array) -> tuple[Array, Array]:

@@ -31,6 +31,7 @@ class Market:
         self._mixed: list[tuple[int, float, Array]] = []
         self._advice: dict[int, tuple[Array, Array]] = {}
         self._master = master = context.model()
+        master.lp_method = mip.LP_Method.PRIMAL
         price = plant.overtime_price * plant.time_unit / plant.cost_unit
         self._capacity = [
             master.add_constr(-master.add_var(obj=price) <= capacity / plant.time_unit)
@@ -50,7 +51,7 @@ class Market:
         self._warm_up(reserve)
         smoothing = _SMOOTHING
         while math.isfinite(self.bound):
-            outcome = self.context.optimize(self._master, highs_options={"simplex_strategy": 4})
+            outcome = self.context.optimize(self._master)
             if outcome.objective is None:
                 return
             self._mixed = [

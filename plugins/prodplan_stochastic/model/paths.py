@@ -16,12 +16,15 @@ Terms = dict["mip.Var", float]
 Mix = tuple[Cycle, Array]
 """A chosen cycle, and the weight on each of its breakpoints."""
 
+# Overtime makes the objective huge, which slows a solver down.
+_OVERTIME_SCALE = 1000
+
 
 class PathModel:
     """Some items with the cycles open to each, in `room` units of time a period.
 
-    With `overtime`, a period may be overloaded at a heavy price. The objective is in the plant's
-    `cost_unit`.
+    With `overtime`, a period may be overloaded at a heavy price. Without, the objective is in the
+    plant's `cost_unit`.
     """
 
     def __init__(
@@ -35,6 +38,7 @@ class PathModel:
     ) -> None:
         self.plant, self.model, self.cycles = plant, model, cycles
         self._overtime = overtime
+        self._cost_unit = plant.cost_unit * (_OVERTIME_SCALE if overtime else 1)
         self._weights: dict[int, list[list[mip.Var]]] = {}
         self._setups: dict[tuple[int, int], mip.Var] = {}
         self._parts: list[tuple[int, Cycle, mip.Var]] = []
@@ -53,7 +57,7 @@ class PathModel:
         self._weights[k] = []
         for cycle in self.cycles[k]:
             stem = f"weight[{name},{cycle.start + 1},{cycle.end}"
-            costs = enumerate((cycle.holding / self.plant.cost_unit).tolist(), parts[stem])
+            costs = enumerate((cycle.holding / self._cost_unit).tolist(), parts[stem])
             parts[stem] += len(cycle.levels)
             self._weights[k].append([self.model.add_var(f"{stem},{n}]", obj=c) for n, c in costs])
 
@@ -75,7 +79,7 @@ class PathModel:
             setup = model.add_var(
                 f"setup{label}",
                 ub=1,
-                obj=item.setup_cost / self.plant.cost_unit,
+                obj=item.setup_cost / self._cost_unit,
                 var_type=mip.BINARY if has_choice else mip.CONTINUOUS,
             )
             lot = model.add_var(f"lot{label}")
@@ -111,7 +115,7 @@ class PathModel:
 
     def _keep_capacity(self, room: Array) -> None:
         plant = self.plant
-        price = plant.overtime_price * plant.time_unit / plant.cost_unit
+        price = plant.overtime_price * plant.time_unit / self._cost_unit
         for t, work in enumerate(self._work):
             if work:
                 terms = {var: time / plant.time_unit for var, time in work.items()}

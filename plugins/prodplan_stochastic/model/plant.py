@@ -122,16 +122,12 @@ class Plant:
         self.periods = problem.period_count
         self.limited = problem.capacity is not None
         self.capacity = np.array(problem.capacity or [math.inf] * self.periods)
-        self.unit_time, self.setup_time, self.setup_cost, self.holding_cost, self.opening = (
-            np.array([[getattr(item, field)] for item in items])
-            for field in (
-                "unit_time",
-                "setup_time",
-                "setup_cost",
-                "holding_cost",
-                "initial_inventory",
-            )
-        )
+        # Columns, so that they multiply tables by item and period.
+        self.unit_time = np.array([[item.unit_time] for item in items])
+        self.setup_time = np.array([[item.setup_time] for item in items])
+        self.setup_cost = np.array([[item.setup_cost] for item in items])
+        self.holding_cost = np.array([[item.holding_cost] for item in items])
+        self.opening = np.array([[item.initial_inventory] for item in items])
         self.mean = np.cumsum([(0.0, *item.mean) for item in items], axis=1)
         self.std = np.sqrt(np.cumsum(np.square([(0.0, *item.std) for item in items]), axis=1))
         self.allowance = np.array([[1 - item.fill_rate] for item in items]) * self.mean[:, -1:]

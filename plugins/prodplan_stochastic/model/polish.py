@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from prodplan import Context
+from prodplan.toolkit import mip
 from prodplan_stochastic.model.cycle import cautious_cycle, convex_from
 from prodplan_stochastic.model.incumbent import Incumbent
 from prodplan_stochastic.model.normal import Array
@@ -17,6 +18,8 @@ THOROUGH = (0.12, 0.03, 0.008, 0.002, 0.0005)
 
 _LADDER = (1, 2.5, 6, 16)
 _CYCLES_AT_ONCE = 800
+# On larger LPs, the simplex method takes seconds to see that the capacity is too small.
+_BARRIER_FROM = 2000
 
 
 def polish(
@@ -61,6 +64,8 @@ def _better_paths(
             for k, path in paths.items()
         }
         model = PathModel(plant, context.model(), cycles, room, overtime=overtime)
+        if context.solver == "highs" and model.model.num_cols > _BARRIER_FROM:
+            model.model.lp_method = mip.LP_Method.BARRIER
         if found := model.solved_paths(context):
             return found
         if not context.time_left:

@@ -115,9 +115,10 @@ def close_gap(best: Incumbent, relaxation: Relaxation, gaps: Iterable[float] = (
     wanted, to_beat = max(context.gap, _CLOSED_GAP), best.cost
     looser, idle = iter(gaps), 0
 
-    def report_bound(bound: float | None) -> None:
+    def report_bound(bound: float | None) -> bool:
         if bound is not None and math.isfinite(bound):
             context.report_bound(min(bound * plant.cost_unit, to_beat))
+        return context.should_stop()
 
     best.report()
     if best.draft.fits:
@@ -143,6 +144,7 @@ def close_gap(best: Incumbent, relaxation: Relaxation, gaps: Iterable[float] = (
         if outcome.solved:
             _learn(best, relaxation, model.mixes(), wanted)
         if outcome.status != "optimal":
+            # Records that time ran out, though the reserve may be left.
             context.should_stop(reserve=math.inf)
             return
         idle = idle + 1 if best.draft.fits and before == (context.objective, context.bound) else 0
