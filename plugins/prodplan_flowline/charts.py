@@ -64,7 +64,7 @@ def _draw_states(rows: Sequence[Row], figure: Figure) -> None:
             ink = "white" if state in ("working", "down") else "black"
             axes.bar_label(bars, labels, label_type="center", color=ink, fontsize="small")
             ends = [end + share for end, share in zip(ends, shares, strict=True)]
-    axes.set(xlim=(0, 1), xlabel="Share of time")
+    axes.set(xlim=(0, 1), xlabel="share of time")
     axes.xaxis.set_major_formatter("{x:.0%}")
     _legend(figure, handles)
 
@@ -78,7 +78,7 @@ def _draw_buffers(rows: Sequence[Row], fixed: set[str], figure: Figure) -> None:
             sizes = [rows[at]["buffer"] for at in places]
             bars = handles[label] = axes.barh(places, sizes, color=colour)
             axes.bar_label(bars, [f"{size:,}" for size in sizes], padding=3, fontsize="small")
-    axes.set(xlim=(0, 1.08 * max(1, *(row["buffer"] for row in rows))), xlabel="Spaces")
+    axes.set(xlim=(0, 1.08 * max(1, *(row["buffer"] for row in rows))), xlabel="spaces")
     axes.locator_params(axis="x", integer=True)
     _legend(figure, handles)
 

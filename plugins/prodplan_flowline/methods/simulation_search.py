@@ -43,7 +43,8 @@ class Search:
         given = [self.room.sizes(self.context.start)] if self.context.start else []
         for sizes in (best, *given):
             self.offer(sizes)
-        if len(self.room.free) < 2:
+        at_the_limit = (self.context.objective or 0) >= self.line.slowest.own_rate * (1 - TOLERANCE)
+        if at_the_limit or len(self.room.free) < 2:
             return
         rounds = self._rounds(total)
         with contextlib.suppress(OutOfTimeError):

@@ -237,3 +237,8 @@ def test_the_discrete_model_allocates_as_well_as_every_given_allocation(solver, 
     given = [solve(line_of(rates, sizes), "discrete-lp", **settings) for sizes in every]
     chosen = solve(line_of(rates, total_buffer=3), "discrete-lp", **settings)
     assert chosen.model_objective == pytest.approx(max(each.model_objective for each in given))
+
+
+def test_the_search_stops_once_the_slowest_station_never_waits():
+    result = solve(line_of([2, 1, 2], total_buffer=200))
+    assert (result.objective, sizes_of(result)) == (pytest.approx(1), [100, 100])
