@@ -135,6 +135,13 @@ def deadline():
         prodplan.generate("lot-sizing", items=300, periods=30, machines=machines, holding_cost=0.01)
         for machines in (3, 1)
     ]
+    problems += [
+        prodplan.generate(
+            "routing", products=10, periods=100, stages=stages, alternatives="uniform"
+        )
+        for stages in (20, 4)
+    ]
+    problems.append(prodplan.generate("multi-plant", lots=600, plants=4, periods=20))
     problems += map(prodplan.load, [*files, *ROOT.glob("tests/fixtures/v1/*/*.dec")])
     for method in prodplan.methods():
         fitting = (each for each in problems if isinstance(each, method.problem))

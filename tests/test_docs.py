@@ -52,33 +52,36 @@ def run_page(page):
 
 def status_of(line):
     """Runs a command in this process, which is far quicker, unless it needs a shell."""
-    packages = [path.parent.resolve() for path in Path().glob("*/pyproject.toml")]
-    if packages or re.search(r"[|<>*?&;$\[{]", re.sub(r"'.*?'|#.*", "", line)):
-        return status_in_shell(line, packages)
+    for project in Path.cwd().glob("*/pyproject.toml"):
+        if str(project.parent) not in sys.path:
+            count_as_installed(project)
+    if re.search(r"[|<>*?&;$\[{]", re.sub(r"'.*?'|#.*", "", line)):
+        command = f'prodplan() {{ {shlex.quote(sys.executable)} -m prodplan "$@"; }}; {line}'
+        env = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+        return subprocess.run(["bash", "-o", "pipefail", "-c", command], env=env).returncode
     sys.argv = shlex.split(line, comments=True)
     with pytest.raises(SystemExit) as ending:
         main()
     return ending.value.code or 0
 
 
-def status_in_shell(line, packages):
-    """A plugin package in the folder counts as installed, since `pip` lines are not run."""
-    for folder in packages:
-        project = tomllib.loads((folder / "pyproject.toml").read_text())["project"]
-        points = (f"{name} = {to}\n" for name, to in project["entry-points"]["prodplan"].items())
-        info = folder / f"{project['name'].replace('-', '_')}.dist-info"
-        info.mkdir(exist_ok=True)
-        (info / "METADATA").write_text(f"Name: {project['name']}\nVersion: {project['version']}\n")
-        (info / "entry_points.txt").write_text("".join(["[prodplan]\n", *points]))
-    command = f'prodplan() {{ {shlex.quote(sys.executable)} -m prodplan "$@"; }}; {line}'
-    env = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, packages))}
-    return subprocess.run(["bash", "-o", "pipefail", "-c", command], env=env).returncode
+def count_as_installed(file):
+    """Stands in for the `pip install -e` of a plugin that a page has made."""
+    project = tomllib.loads(file.read_text())["project"]
+    points = (f"{name} = {to}\n" for name, to in project["entry-points"]["prodplan"].items())
+    info = file.with_name(f"{project['name'].replace('-', '_')}.dist-info")
+    info.mkdir()
+    (info / "METADATA").write_text(f"Name: {project['name']}\nVersion: {project['version']}\n")
+    (info / "entry_points.txt").write_text("".join(["[prodplan]\n", *points]))
+    sys.path.append(str(file.parent))
+    discovery._installed = None
 
 
 @pytest.fixture(autouse=True)
 def new_session(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(discovery, "_installed", discovery.installed())
     monkeypatch.setattr(sys, "argv", ["python"])
     monkeypatch.setitem(sys.modules, "__main__", types.ModuleType("__main__"))
     handler = signal.getsignal(signal.SIGINT)

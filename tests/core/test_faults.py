@@ -55,7 +55,7 @@ def test_the_time_limit_covers_building_the_model(warm):
 
 def test_a_slow_listener_does_not_turn_a_finished_solve_into_a_late_one(warm):
     result = solve_with(
-        lambda van: load("a"), isolate=True, time_limit=0.5, on_progress=lambda _: time.sleep(1.6)
+        lambda van: load("a"), isolate=True, time_limit=1, on_progress=lambda _: time.sleep(2.1)
     )
     assert (result.objective, result.stopped_by) == (30, None)
 

@@ -93,6 +93,20 @@ def test_a_reader_may_use_the_context(solver):
     assert (result.status, result.tables["prices"]) == ("optimal", [{"capacity": 0}])
 
 
+def test_a_plan_spoilt_by_solver_noise_is_read_again_with_the_integers_fixed(solver):
+    def leaky(van, model):
+        take, _ = fill(van, model)
+
+        def read(context):
+            leak = "" if all(var.lb == var.ub for var in take.values()) else "d"
+            return load([*(each.name for each in take if take[each].x > 0.5), *leak])
+
+        return read
+
+    result = solved(leaky, solver=solver)
+    assert (result.status, result.plan) == ("optimal", load("bc"))
+
+
 def test_a_reader_may_give_up(solver):
     result = solved(lambda van, model: fill(van, model) and (lambda: None), solver=solver)
     assert (result.plan, result.bound) == (None, 38)

@@ -11,7 +11,7 @@ from prodplan import limits
 from prodplan.discovery import installed
 from tests.core.processes import run_python
 from tests.core.toys import EXACT, VAN
-from tests.support import CASES, ROOT
+from tests.support import CASES, EXPECTED, ROOT
 
 # Prints the cause of each refusal, and at the end the peak memory in MB.
 UNDER_A_CAP = """
@@ -109,8 +109,10 @@ def test_the_page_states_every_limit():
 
 @functools.cache
 def problems():
-    """The examples, then the cases from the smallest up."""
-    cases = sorted(CASES.glob("*/*.json"), key=lambda path: (path.stat().st_size, path))
+    """The examples, then the cases that have a plan."""
+    cases = [
+        CASES / name for name, known in EXPECTED.items() if known.get("status") != "infeasible"
+    ]
     blocks = ROOT / "tests" / "fixtures" / "v1" / "block-lp" / "problem.dec"
     return list(map(prodplan.load, [*sorted(ROOT.glob("examples/*.toml")), blocks, *cases]))
 

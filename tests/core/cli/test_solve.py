@@ -46,6 +46,15 @@ def test_json_stands_alone_and_equals_the_saved_file(cli, tmp_path, solver):
     assert "Wrote a.json\nWrote b.toml\n" in ran.err
 
 
+def test_without_a_terminal_progress_is_logged_to_stderr(cli, van, monkeypatch):
+    monkeypatch.setattr("prodplan.cli.progress._SECONDS_BETWEEN_LOG_LINES", 0)
+    ran = cli("solve", van(lambda van, context: context.report_bound(40) or load("a")), "--json")
+    assert [line.partition(" s ")[2].split() for line in ran.err.splitlines()] == [
+        ["best", "-", "bound", "40", "gap", "-"],
+        ["best", "30", "bound", "40", "gap", "33.33%"],
+    ]
+
+
 def test_with_overrides_a_field(cli):
     file = CASES / "lot-sizing/carry-none.json"
     data = cli("solve", file, "-m", "runs", "--with", "carry-over=adjacent", "--json").data
