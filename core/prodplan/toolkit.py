@@ -7,12 +7,23 @@ costs next to nothing. Use them with `from __future__ import annotations`.
 from __future__ import annotations
 
 import importlib
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from prodplan.limits import MAX_VARIABLES
 from prodplan.text import listed, number, suggestion
 
-__all__ = ["denoise", "exceeds", "listed", "mip", "np", "number", "suggestion", "too_large"]
+__all__ = [
+    "denoise",
+    "exceeds",
+    "listed",
+    "mip",
+    "np",
+    "number",
+    "read_text",
+    "suggestion",
+    "too_large",
+]
 
 TOLERANCE = 1e-6
 
@@ -49,6 +60,13 @@ def denoise(value: float) -> float:
     """A solver's value without its noise: 24.999999999998 is 25, and -1e-13 is 0."""
     whole = round(value)
     return float(whole) if abs(value - whole) <= 1e-9 else float(f"{value:.12g}")
+
+
+def read_text(path: Path) -> str:
+    """A further file of a `Reader`'s format, limited and decoded as the first one is."""
+    from prodplan.files import documents
+
+    return documents.read_text(path)
 
 
 def too_large(variables: float, way_out: str) -> str | None:

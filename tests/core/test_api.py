@@ -8,6 +8,7 @@ import attrs
 import pytest
 
 import prodplan
+from prodplan import toolkit
 from tests.support import ROOT
 
 DOCS = ROOT / "docs"
@@ -25,6 +26,13 @@ def test_the_reference_follows_the_module(name):
         thing = getattr(module, entry)
         if parameters:
             assert re.findall(r"\w+", parameters) == list(inspect.signature(thing).parameters)
+
+
+def test_a_reader_can_read_a_second_file_as_the_core_does(tmp_path):
+    (tmp_path / "second.txt").write_text("Größe", encoding="utf-16")
+    assert toolkit.read_text(tmp_path / "second.txt") == "Größe"
+    with pytest.raises(prodplan.InputError, match="there is no such file"):
+        toolkit.read_text(tmp_path / "absent.txt")
 
 
 def test_every_member_of_a_context_and_a_result_is_described():
