@@ -60,12 +60,11 @@ def charts(problem: Routing, result: Result) -> Iterator[Chart]:
         "products most in demand",
     )
     net = grid("stock", "product", lambda row: row["stock"] - row["backlog"])
+    caption = "Running totals. Supply is the opening stock and all that is finished."
     yield Chart(
         "Supply and demand",
         functools.partial(_draw_supply, demand, net, labels),
-        caption="Running totals. Supply is the opening stock and all that is finished."
-        + note
-        + cut,
+        caption=caption + note + cut,
         height=0.5 + 2.1 * math.ceil(len(demand) / _PANELS_ACROSS),
     )
 
