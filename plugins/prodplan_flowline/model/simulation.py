@@ -18,6 +18,7 @@ _MOST_STEPS = 1_000_000_000
 _MOST_STEPS_AT_FIRST = 200_000_000
 _WARM_UP_BATCHES, _BATCHES, _BATCHES_BETWEEN_LOOKS = 4, 128, 16
 _MOST_CONTROLS = 32
+_PARTS_LOST_UNSEEN = 10
 
 
 def simulate(line: Line, sizes: Sizes, purpose: Purpose, seed: int = 0) -> Performance:
@@ -49,12 +50,23 @@ def simulate(line: Line, sizes: Sizes, purpose: Purpose, seed: int = 0) -> Perfo
     # No line is faster than its slowest station. The digits dropped are rounding noise.
     rate = line.slowest.own_rate / max(round(pace, 9), 1.0)
     blocked, starved = _idle_shares(line, run, rate)
+    parts = len(batches) * chunks * CHUNK
     half_width = rate * round(error / max(pace, 1.0), 9)
-    if max(sizes, default=0) ** 2 > chunks * CHUNK * _BATCHES:
-        # Such a buffer is still filling when the run ends. That lowers the rate a little, and
-        # alike in all batches, so that their spread does not show it.
-        half_width = max(half_width, min(line.slowest.own_rate - rate, line.precision * rate))
-    return Performance(rate, half_width, blocked, starved, len(batches) * chunks * CHUNK)
+    return Performance(
+        rate, max(half_width, _unseen_error(line, sizes, rate, parts)), blocked, starved, parts
+    )
+
+
+def _unseen_error(line: Line, sizes: Sizes, rate: float, parts: int) -> float:
+    """How far off the rate may be for reasons that the spread of the batches cannot show."""
+    if not sizes or not any(stage.own_scv for stage in line.stages):
+        return 0.0
+    # The slowest station may wait so seldom that this run never saw it.
+    error = rate * _PARTS_LOST_UNSEEN / parts
+    if max(sizes) ** 2 > parts:
+        # Such a buffer is still filling when the run ends, which lowers all batches alike.
+        return max(error, min(line.slowest.own_rate - rate, line.precision * rate))
+    return error
 
 
 def chunks_to_forget(line: Line, spaces: int) -> int:

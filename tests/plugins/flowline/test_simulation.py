@@ -161,3 +161,8 @@ def test_a_run_that_would_be_endless_stops_with_a_warning(monkeypatch):
     result = prodplan.solve(problem, isolate=False)
     assert result.stats["rate_half_width"] > 1e-4
     assert "longest run allowed" in result.warnings[0]
+
+
+def test_a_wait_too_rare_to_see_is_still_within_the_interval():
+    found = simulate(Line.of(line_of([1, 0.7], [32])), (32,), Purpose.CHECK)
+    assert abs(found.rate - queue_rate(1, 0.7, 32, "after-service")) <= found.half_width < 1e-4
