@@ -13,7 +13,7 @@ from prodplan_decomposition.engine.program import add_limits
 
 _NOISE, _TRACE = 1e-11, 1e-9
 # A smaller master is quick to solve however many idle columns it has.
-_ENTRIES_WORTH_CLEARING = 30_000
+_ENTRIES_WORTH_CLEARING = 5_000
 
 
 class Column(NamedTuple):
@@ -60,10 +60,12 @@ class Master:
         self.keeps_links = False
         self._part_prices = np.zeros(len(layout.parts))
         self._weights: list[float] = []
+        self._give = np.zeros(len(layout.link_rows))
         # Of the best mix that kept the linking rows.
         self.best_cost = math.inf
         self.best_values = np.zeros(len(layout.cost))
         self._in_best: set[int] = set()
+        # In rounds, which the caller counts.
         self.age = 0
         self._last_used: dict[int, int] = {}
         self._forgiven = np.zeros(len(layout.link_rows))
@@ -155,8 +157,9 @@ class Master:
         self._weights = [weight.x for weight in self._mix]
         for _, column in self._in_use():
             self._last_used[id(column)] = self.age
-        give = sum(variable.x for variable in (*self._adds, *self._takes))
-        self.keeps_links = self._shut or give <= _TRACE
+        pairs = zip(self._adds, self._takes, strict=True)
+        self._give = np.array([add.x - take.x for add, take in pairs], float)
+        self.keeps_links = self._shut or np.abs(self._give).sum() <= _TRACE
         if self.keeps_links and self.phase == 2:
             self._keep_if_best()
 
@@ -177,8 +180,7 @@ class Master:
 
     def begin_phase_two(self) -> None:
         """Call this once a solve has left no shortfall but noise, which is forgiven."""
-        pairs = zip(self._adds, self._takes, strict=True)
-        self._forgiven = np.array([add.x - take.x for add, take in pairs], float)
+        self._forgiven = self._give
         self.phase = 2
         self._build({})
 

@@ -78,7 +78,9 @@ class BlockProgram:
             )
             for name, terms, lower, upper, _ in self.rows
         ]
-        model.objective_const = self.constant
+        if self.constant:
+            factors = [each.objective for each in self.variables]
+            model.objective = mip.LinExpr(variables, factors, self.constant)
         return variables, rows
 
 

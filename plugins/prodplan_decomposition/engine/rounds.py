@@ -20,6 +20,8 @@ Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "stuck"]
 _REAL_SHORTFALL = 1e-6
 _IMPROVEMENT, _CLOSED = 1e-10, 1e-9
 _ROUNDS_BETWEEN_STOCKTAKES = 10
+# A box is too small once it promises less than this share of the gap.
+_CRAMPED = 0.03
 
 
 class Rounds:
@@ -175,14 +177,15 @@ class Rounds:
                 return "stuck"
             return self._begin_phase_two() if master.keeps_links else None
         stocktakes, rounds_since = divmod(self.count, _ROUNDS_BETWEEN_STOCKTAKES)
-        if not rounds_since:
-            # Patience grows, so that columns cannot go and come back for ever.
-            master.clear_out(patience=_ROUNDS_BETWEEN_STOCKTAKES + stocktakes)
         # Inside a box the master may give no plan.
         if steering.box() is not None and not (rounds_since and master.best_cost < math.inf):
             master.solve()
+        if not rounds_since:
+            # Patience grows, so that columns cannot go and come back for ever.
+            master.clear_out(patience=_ROUNDS_BETWEEN_STOCKTAKES + stocktakes // 2)
         while (box := steering.box()) is not None and master.solve(box) == "optimal":
-            if master.keeps_links or not self._near_bound(master.value):
+            cramped = master.value - self.bound < _CRAMPED * (master.best_cost - self.bound)
+            if master.keeps_links or not (cramped or self._near_bound(master.value)):
                 return "optimal" if self._near_bound(master.best_cost) else None
             steering.widen()
         status = master.solve()

@@ -13,9 +13,9 @@ from prodplan_decomposition.engine.layout import Vector
 
 # The box's half-width is a multiple of each row's typical price.
 _FIRST_WIDTH, _NARROWEST, _WIDEST = 0.1, 1e-6, 1e4
-_GROWTH, _SHRINKAGE = 2.0, 0.8
-# Shares of the rise in the bound that the master promised.
-_SUCCESS, _FAILURE = 0.5, -0.5
+_GROWTH, _SHRINKAGE = 2.0, 0.9
+# The share of the promised rise in the bound that counts as a success.
+_SUCCESS = 0.5
 
 
 class Steering:
@@ -56,7 +56,7 @@ class Steering:
         """Takes in the bound at some prices, where the master promised one at its own."""
         if self.box() is not None:
             hoped = (1 - self.pull) * (promised - self.bound)
-            if bound - self.bound < _FAILURE * hoped:
+            if bound < self.bound:
                 self._width = max(_NARROWEST, self._width * _SHRINKAGE)
             elif bound - self.bound > _SUCCESS * hoped:
                 self._width = min(_WIDEST, self._width * _GROWTH)

@@ -3,18 +3,16 @@
 The files are read in Python, since a solver's own reader may abort the process on a broken one.
 """
 
-import codecs
 from pathlib import Path
 from typing import Any
 
-from prodplan.toolkit import listed
+from prodplan.toolkit import listed, read_text
 from prodplan_decomposition.files.dec import assign_blocks
 from prodplan_decomposition.files.draft import file_error
 from prodplan_decomposition.files.lp import read_lp
 from prodplan_decomposition.files.mps import read_mps
 
 _READERS = {".lp": read_lp, ".mps": read_mps}
-_MOST_BYTES = 200_000_000
 
 
 def recognises(path: Path, head: str) -> bool:
@@ -24,12 +22,12 @@ def recognises(path: Path, head: str) -> bool:
 def read(path: Path, text: str) -> dict[str, Any]:
     if path.suffix.lower() == ".dec":
         model_path = _partner(path, *_READERS)
-        draft = _READERS[model_path.suffix.lower()](model_path, _text_of(model_path))
+        draft = _READERS[model_path.suffix.lower()](model_path, read_text(model_path))
         assign_blocks(draft, path, text)
     else:
         draft = _READERS[path.suffix.lower()](path, text)
         dec_path = _partner(path, ".dec")
-        assign_blocks(draft, dec_path, _text_of(dec_path))
+        assign_blocks(draft, dec_path, read_text(dec_path))
     return {"problem": "block-lp", "name": path.stem, **draft.fields()}
 
 
@@ -47,19 +45,3 @@ def _partner(path: Path, *suffixes: str) -> Path:
         names = listed(each.name for each in found)
         raise file_error(path, None, f"both {names} are beside it. Name the one that you mean.")
     return found[0]
-
-
-def _text_of(path: Path) -> str:
-    try:
-        if path.stat().st_size > _MOST_BYTES:
-            message = f"it is over {_MOST_BYTES // 10**6} MB, which is the limit."
-            raise file_error(path, None, message)
-        content = path.read_bytes()
-    except OSError as error:
-        raise file_error(path, None, f"it cannot be read: {error.strerror}.") from None
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return content.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise file_error(path, line, "this is not UTF-8. Save it as UTF-8.") from None

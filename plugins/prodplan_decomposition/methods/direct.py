@@ -15,6 +15,9 @@ def build(
     problem: BlockLP, model: mip.Model, options: object, context: prodplan.Context
 ) -> Callable[[], BlockPlan]:
     variables, rows = program_of(problem).fill(model)
+    if context.start is not None and model.num_int:
+        given, pairs = dict(context.start.values), zip(problem.variables, variables, strict=True)
+        model.start = [(var, given.get(each.name, 0.0)) for each, var in pairs if each.integer]
 
     # Without a `context` argument, this is also called during a search, when there are no duals.
     def read() -> BlockPlan:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-import random
 from collections import defaultdict
 from typing import Annotated
 
@@ -16,7 +14,13 @@ from prodplan.toolkit import exceeds, mip
 from prodplan_multiplant.methods.direct import DIRECT
 from prodplan_multiplant.model import DISSERTATION
 from prodplan_multiplant.model.choices import Choices
-from prodplan_multiplant.model.season import Cell, Season, declines_for_size, open_cells
+from prodplan_multiplant.model.season import (
+    Cell,
+    Season,
+    choose_lp_method,
+    declines_for_size,
+    open_cells,
+)
 from prodplan_multiplant.plan import SeasonPlan
 from prodplan_multiplant.problem import MultiPlant
 
@@ -80,11 +84,14 @@ class _Runs:
         self._context = context
         self._model = context.model("max")
         self._variables, _ = season.program.fill(self._model)
+        choose_lp_method(self._model, context)
         min_runs = {each.name: each.min_run for each in season.problem.processes if each.min_run}
         self.least = {key: min_runs[key[0]] for key in season.levels if key[0] in min_runs}
 
     def solve(self) -> prodplan.Outcome:
-        return self._context.optimize(self._model)
+        outcome = self._context.optimize(self._model)
+        self._model.lp_method = mip.LP_Method.DUAL
+        return outcome
 
     def _level(self, key: Cell) -> mip.Var:
         return self._variables[self.season.levels[key]]
@@ -105,10 +112,9 @@ class _Runs:
 
     def settle(self) -> bool:
         """Drops or fills up the short runs, the clearest first, and reports the plan."""
-        at_once = _SHARE_SETTLED_AT_ONCE
         while short := self.short():
             clearest = sorted(short, key=lambda key: -abs(short[key] - 0.5))
-            batch = clearest[: max(1, math.ceil(at_once * len(short)))]
+            batch = clearest[: math.ceil(_SHARE_SETTLED_AT_ONCE * len(short))]
             while not self._try({key: short[key] >= 0.5 for key in batch}):
                 if self._context.should_stop():
                     return False
@@ -144,9 +150,9 @@ def _merge_pass(runs: _Runs, context: Context) -> bool:
     before = context.objective
     assert before is not None
     periods = sorted({period for _, period in runs.least})
-    pairs = list(itertools.combinations(periods, 2)) or [(periods[0], periods[0])]
-    random.Random(context.seed).shuffle(pairs)
-    for pair in sorted(pairs, key=lambda pair: pair[1] - pair[0]):
+    apart = range(1, len(periods))
+    pairs = (pair for step in apart for pair in zip(periods, periods[step:], strict=False))
+    for pair in pairs if apart else [periods]:
         if context.should_stop():
             return False
         if plan := _replanned(runs.season, set(pair), context):

@@ -9,7 +9,7 @@ from prodplan.toolkit import mip
 from prodplan_multiplant.model import DISSERTATION
 from prodplan_multiplant.model.choices import Choices
 from prodplan_multiplant.model.prices import add_prices
-from prodplan_multiplant.model.season import Season, declines_for_size
+from prodplan_multiplant.model.season import Season, choose_lp_method, declines_for_size
 from prodplan_multiplant.plan import SeasonPlan
 from prodplan_multiplant.problem import MultiPlant
 
@@ -22,6 +22,7 @@ def build(
     choices.add_min_runs()
     choices.add_openings()
     variables, rows = season.program.fill(model)
+    choose_lp_method(model, context)
     if context.start is not None and model.num_int:
         model.start = [(variables[j], on) for j, on in choices.switches(context.start).items()]
 

@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
-from prodplan.toolkit import denoise, too_large
+from prodplan import Context
+from prodplan.toolkit import denoise, mip, too_large
 from prodplan_decomposition import BlockProgram
 from prodplan_multiplant.plan import Delivery, Run, SeasonPlan
 
@@ -17,6 +18,8 @@ Split: TypeAlias = Literal["period", "plant", "both"]
 Cell: TypeAlias = tuple[str, int]
 """A plant, or some other record, in a period."""
 Terms: TypeAlias = dict[int, float]
+
+_LARGE_MODEL = 5_000
 
 
 class Target(NamedTuple):
@@ -54,6 +57,12 @@ def open_cells(problem: MultiPlant) -> set[Cell]:
 def declines_for_size(problem: MultiPlant) -> str | None:
     variables = len(problem.recipes) + len(problem.processes) * problem.period_count
     return too_large(variables, "Pool like lots, or use longer periods.")
+
+
+def choose_lp_method(model: mip.Model, context: Context) -> None:
+    """On a large season with no basis yet, HiGHS's barrier is much faster than its simplex."""
+    if context.solver == "highs" and not model.num_int and model.num_cols > _LARGE_MODEL:
+        model.lp_method = mip.LP_Method.BARRIER
 
 
 class Season:

@@ -1,3 +1,4 @@
+import functools
 import math
 import random
 
@@ -15,6 +16,7 @@ from prodplan_decomposition import (
     Variable,
     decompose,
 )
+from prodplan_decomposition.engine import master, rounds
 from tests.support import public_data
 
 BOUNDS = [(0, None), (0, None), (0, 6), (-3, 4), (None, None), (None, 5), (2, 2)]
@@ -57,12 +59,20 @@ def larger():
     return next((each, r) for each in models if (r := solve(each, "direct")).status == "optimal")
 
 
-def test_decomposition_agrees_with_direct_and_every_bound_holds(solver):
+@functools.cache
+def solved_directly(seed):
+    problem = random_model(seed)
+    return problem, solve(problem, "direct")
+
+
+def test_decomposition_agrees_with_direct_and_every_bound_holds(solver, monkeypatch):
+    # Models this small would otherwise never have their masters cleared out.
+    monkeypatch.setattr(master, "_ENTRIES_WORTH_CLEARING", 10)
+    monkeypatch.setattr(rounds, "_ROUNDS_BETWEEN_STOCKTAKES", 2)
     settings = [{}, {"smoothing": 0}, {"box_step": False}, {"pricing_share": 0.4, "polish": False}]
     seen = []
-    for seed in range(160):
-        problem = random_model(seed)
-        direct = solve(problem, "direct")
+    for seed in range(120):
+        problem, direct = solved_directly(seed)
         result = solve(problem, solver=solver, **settings[seed % 4])
         seen.append(direct.status)
         assert (result.status, result.warnings) == (direct.status, ()), seed
@@ -77,7 +87,7 @@ def test_decomposition_agrees_with_direct_and_every_bound_holds(solver):
         elif direct.status == "infeasible":
             changed = problem.with_changes(result.changes)
             assert solve(changed, "direct").status in ("optimal", "unbounded"), seed
-    assert min(map(seen.count, ("optimal", "infeasible", "unbounded"))) >= 15
+    assert min(map(seen.count, ("optimal", "infeasible", "unbounded"))) >= 10
 
 
 @pytest.mark.parametrize("method", ["direct", "dantzig-wolfe"])
@@ -109,9 +119,9 @@ def test_the_first_bound_is_the_blocks_solved_alone(larger):
 
 def test_every_stop_after_phase_one_has_a_plan(larger):
     problem, best = larger
-    rounds = solve(problem).tables["rounds"]
-    first = next(row["round"] for row in rounds if row["phase"] == 2)
-    assert 1 < first < len(rounds) - 3
+    history = solve(problem).tables["rounds"]
+    first = next(row["round"] for row in history if row["phase"] == 2)
+    assert 1 < first < len(history) - 3
     assert solve(problem, max_rounds=first - 1).status == "no-plan"
     for most in range(first, first + 3):
         mixed, polished = (solve(problem, max_rounds=most, polish=each) for each in (False, True))

@@ -7,7 +7,7 @@ import prodplan
 from prodplan import Change
 from prodplan.testing import check_method, generated
 from prodplan_multiplant import Intake, Lot, MultiPlant, Plant, Process, Product, Resource
-from tests.support import EXPECTED, ROOT, case, cases_of
+from tests.support import EXPECTED, ROOT, SOLVERS, case, cases_of
 
 WAYS = {
     "direct": ("direct", {}),
@@ -29,17 +29,19 @@ def changed(problem, table, record, field, value, period=None):
     )
 
 
-@pytest.mark.parametrize("way", WAYS)
-@pytest.mark.parametrize("name", cases_of("multi-plant"))
+# With its 731 linking rows, the full season takes each split by plant on one solver only.
+SLOW = [("multi-plant/season.json", "plant", "cbc"), ("multi-plant/season.json", "both", "highs")]
+RUNS = itertools.product(cases_of("multi-plant"), WAYS, SOLVERS)
+
+
+@pytest.mark.parametrize(("name", "way", "solver"), [run for run in RUNS if run not in SLOW])
 def test_cases(name, way, solver):
     problem, expected = case(name), EXPECTED[name]
     if way != "direct" and name in WITH_CHOICES:
         with pytest.raises(prodplan.DeclinedError, match="Use direct or consolidate"):
             solve(problem, way)
         return
-    if "season" in name and (way, solver) in (("plant", "cbc"), ("both", "highs")):
-        pytest.skip("its 731 linking rows are slow, so each split runs on one solver")
-    result = solve(problem, way, solver=solver)
+    result = solve(problem, way, solver=solver, gap=5e-6)
     assert result.status == expected["status"]
     assert (result.objective or 0) == pytest.approx(expected.get("objective", 0), rel=1e-5)
 
@@ -131,7 +133,7 @@ def test_shadow_prices_lie_between_re_solves_either_side(way, solver):
     assert any(row["shadow_price"] for row in result.tables["capacity_prices"])
 
 
-def test_a_use_enters_the_plan_once_its_reduced_cost_is_paid():
+def test_each_use_of_a_lot_has_its_value():
     problem = MultiPlant(
         1,
         [Plant("Mill", startup_cost=1)],
@@ -145,9 +147,8 @@ def test_a_use_enters_the_plan_once_its_reduced_cost_is_paid():
         resources=[Resource("Press", "Mill", 4)],
     )
     tables = solve(problem).tables
-    assert [(row["value"], row["reduced_cost"]) for row in tables["use_values"]] == [
-        *[(5, 0), (5, 0), (3, 2)]
-    ]
+    uses = [(row["value"], row["reduced_cost"]) for row in tables["use_values"]]
+    assert uses == [(5, 0), (5, 0), (3, 2)]
     assert tables["capacity_prices"][0]["shadow_price"] == 4
 
 

@@ -45,15 +45,12 @@ def pressing(*tons):
 def test_profit_has_every_part_and_an_idle_period_is_paid_for():
     evaluation = prodplan.check(mill(), pressing(40, 0, 20))
     assert evaluation.feasible
-    assert evaluation.parts == {
-        **{"sales": 720, "lots": -180, "freight": -60},
-        **{"intakes": -24, "processes": -12, "plants": -37},
-    }
+    costs = {"lots": -180, "freight": -60, "intakes": -24, "processes": -12, "plants": -37}
+    assert evaluation.parts == {"sales": 720, **costs}
     assert evaluation.objective == 407
     assert [row["made"] for row in evaluation.tables["schedule"]] == [16, 8]
-    assert [row["goes_to"] for row in evaluation.tables["destinations"]] == [
-        *["Press (40)", "", "Press (20)"]
-    ]
+    destinations = [row["goes_to"] for row in evaluation.tables["destinations"]]
+    assert destinations == ["Press (40)", "", "Press (20)"]
 
 
 @pytest.mark.parametrize(
