@@ -121,7 +121,7 @@ class Context:
         `highs_options` are set on the model; other solvers skip all three. An `on_bound` that
         returns True ends the search.
         """
-        runs_to_deadline = time_limit >= self.time_left and max_nodes is None
+        left = self.time_left
         outcome: Outcome = model.run(
             seconds=time_limit,
             gap=self.gap if gap is None else gap,
@@ -132,8 +132,9 @@ class Context:
             on_solution=on_solution,
             on_bound=on_bound,
         )
-        model.ran_relaxed = relax
-        if runs_to_deadline and outcome.status in ("feasible", "no-plan"):
+        # A solver may stop a little early. A listener or a node limit stops it at any time.
+        out_of_time = time_limit >= left and self.time_left <= max(0.1 * left, 0.5)
+        if out_of_time and outcome.status in ("feasible", "no-plan"):
             self._note("stop", "time-limit")
         return outcome
 
@@ -145,7 +146,7 @@ class Context:
         """
         if model.outcome.status != "optimal":
             return None
-        if not model.num_int or getattr(model, "ran_relaxed", False):
+        if model.ran_as_lp:
             return {key: row.pi + 0.0 for key, row in rows.items()}
         with model.integers_fixed() as solved:
             return {key: row.pi + 0.0 for key, row in rows.items()} if solved else None

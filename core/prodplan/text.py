@@ -28,6 +28,12 @@ def percent(share: float) -> str:
     return f"{number(round(100 * share, 4 if abs(share) < 1e-4 else 2))}%"
 
 
+def counted(count: int, noun: str) -> str:
+    """For instance "1 method" or "1,200 problems"."""
+    """For instance "1 solve" or "1,200 solves"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def heading(name: str) -> str:
     """A field's or a table's name as a heading."""
     return name[:1].upper() + name[1:].replace("_", " ")

@@ -7,20 +7,27 @@ costs next to nothing. Use them with `from __future__ import annotations`.
 from __future__ import annotations
 
 import importlib
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from prodplan.charting import heat_map, label_periods, shortened
+from prodplan.evaluation import Change
 from prodplan.limits import MAX_VARIABLES
 from prodplan.text import listed, number, suggestion
 
 __all__ = [
+    "adjustment",
     "denoise",
     "exceeds",
+    "heat_map",
+    "label_periods",
     "listed",
     "mip",
     "np",
     "number",
     "read_text",
+    "shortened",
     "suggestion",
     "too_large",
 ]
@@ -46,6 +53,8 @@ class _LazyModule:
 if TYPE_CHECKING:
     import mip
     import numpy as np
+
+    from prodplan.problem import Problem
 else:
     mip = _LazyModule("mip")
     np = _LazyModule("numpy")
@@ -77,3 +86,29 @@ def too_large(variables: float, way_out: str) -> str | None:
         f"Its model would have about {variables:,.0f} variables, and the limit is "
         f"{MAX_VARIABLES:,}. {way_out}"
     )
+
+
+def adjustment(
+    problem: Problem,
+    field: str,
+    before: float,
+    needed: float,
+    *,
+    table: str | None = None,
+    record: str | None = None,
+    period: int | None = None,
+    called: str | None = None,
+) -> Change:
+    """A `Change` that raises or lowers a number, rounded outward to what its message shows.
+
+    `called` is the field's name in that message.
+    """
+    steps, way = (100 if abs(needed) >= 10 else 10_000), (1 if needed > before else -1)
+    after = way * math.ceil(round(way * needed * steps, 5)) / steps + 0.0
+    whose = f" of {record}" if record else ""
+    when = f" in {problem.period_name(period)}" if period else ""
+    message = (
+        f"{'Raise' if way > 0 else 'Lower'} the {called or field}{whose}{when} by "
+        f"{number(abs(after - before))}, from {number(before)} to {number(after)}."
+    )
+    return Change(message, field, after, table=table, record=record, period=period)

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from prodplan import Chart, Result
+from prodplan.toolkit import shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,7 +19,6 @@ Row = Mapping[str, Any]
 
 _STATE_COLOURS = {"working": "C0", "down": "C3", "blocked": "C1", "starved": "0.8"}
 _MOST_ROWS = 40
-_LONGEST_LABEL = 32
 _LEAST_SHARE_LABELLED = 0.045
 
 
@@ -86,9 +86,7 @@ def _draw_buffers(rows: Sequence[Row], fixed: set[str], figure: Figure) -> None:
 def _station_axes(figure: Figure, rows: Sequence[Row]) -> Axes:
     """A row a station, with the first at the top."""
     axes = figure.add_subplot()
-    names = [" ".join(row["station"].split()) for row in rows]
-    labels = [n if len(n) <= _LONGEST_LABEL else f"{n[: _LONGEST_LABEL - 1]}…" for n in names]
-    axes.set_yticks(range(len(rows)), labels)
+    axes.set_yticks(range(len(rows)), [shortened(row["station"]) for row in rows])
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.grid(visible=False, axis="y")
     return axes

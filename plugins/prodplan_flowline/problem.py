@@ -53,7 +53,7 @@ class FlowLine(prodplan.Problem):
     plan_type = BufferPlan
     headline_tables = ("stations",)
 
-    stations: Annotated[Sequence[Station], Field("The stations, from first to last")]
+    stations: Annotated[Sequence[Station], Field("The stations, from first to last", min=1)]
     blocking: Annotated[
         Literal["after-service", "before-service"],
         Field("Whether a full buffer holds back the end of a part or its start"),
@@ -79,8 +79,6 @@ class FlowLine(prodplan.Problem):
         return "rate" if self.target_rate is None else "spaces"
 
     def validate(self) -> Iterable[Fault]:
-        if not self.stations:
-            yield Fault("the table is empty. Give it at least one row.", field="stations")
         if len(self.stations) > MOST_STATIONS:
             message = f"a line may have {MOST_STATIONS:,} stations. Split it into shorter ones."
             yield Fault(message, field="stations")

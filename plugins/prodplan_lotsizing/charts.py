@@ -9,20 +9,16 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from prodplan import Chart, Result
-from prodplan.toolkit import np
-from prodplan_lotsizing.timeline import item_colours, shortened, timeline
+from prodplan.toolkit import heat_map, label_periods, np, shortened
+from prodplan_lotsizing.timeline import item_colours, timeline
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from prodplan_lotsizing.problem import LotSizing
 
-_MOST_MACHINES = 30
 _MOST_PERIODS = 156
 _MOST_ITEMS_NAMED, _LEAST_SHARE_NAMED = 7, 0.25
-_MOST_COLUMNS_WRITTEN, _MOST_CELLS_WRITTEN = 26, 320
-_LETTERS_ACROSS = 110
 _GREY = "#d5dae0"
 
 
@@ -32,7 +28,8 @@ def charts(problem: LotSizing, result: Result) -> Iterator[Chart]:
     loads = _loads(result.tables["load"])
     busiest = sorted(loads, key=lambda name: -sum(x for x in loads[name] if not math.isnan(x)))
     yield timeline(problem, result.plan, busiest)
-    yield _load_chart(loads, set(busiest[:_MOST_MACHINES]), labels, cut)
+    caption = "Setups and runs as a share of capacity. Red is overtime, and grey is no capacity."
+    yield heat_map("Load", loads, problem.period_labels, caption=caption, called="machines")
     stock = [row for row in result.tables["stock"] if row["period"] <= len(labels)]
     if held := [row for row in stock if row["stock"] or row["late"]]:
         yield _stock_chart(problem, held, labels, cut)
@@ -50,56 +47,12 @@ def _loads(rows: Sequence[Any]) -> dict[str, list[float]]:
     return loads
 
 
-def _load_chart(
-    loads: dict[str, list[float]], machines: set[str], labels: Sequence[str], cut: str
-) -> Chart:
-    shown = {name: row[: len(labels)] for name, row in loads.items() if name in machines}
-    caption = "Setups and runs as a share of capacity. Red is overtime, and grey is no capacity."
-    if len(shown) < len(loads):
-        caption += f" These are the {len(shown)} busiest of {len(loads):,} machines."
-    draw = functools.partial(_draw_load, shown, labels)
-    return Chart("Load", draw, caption=caption + cut, height=0.5 + 0.3 * max(len(shown), 1.5))
-
-
-def _draw_load(loads: dict[str, list[float]], labels: Sequence[str], figure: Figure) -> None:
-    from matplotlib.colors import LinearSegmentedColormap
-
-    shares = np.array(list(loads.values()))
-    blues = LinearSegmentedColormap.from_list("load", ["#f7fafd", "#b4d0ea", "C0"])
-    axes = figure.subplots()
-    mesh = axes.pcolormesh(
-        np.arange(len(labels) + 1) - 0.5,
-        np.arange(len(loads) + 1) - 0.5,
-        np.minimum(shares, 2),
-        cmap=blues.with_extremes(over="C3", bad=_GREY),
-        vmin=0,
-        vmax=1 + 1e-6,
-        edgecolors="white",
-        linewidth=1.0 if len(labels) <= 60 else 0.0,
-        rasterized=shares.size > 2 * _MOST_CELLS_WRITTEN,
-    )
-    if len(labels) <= _MOST_COLUMNS_WRITTEN and shares.size <= _MOST_CELLS_WRITTEN:
-        size = 9 if len(labels) <= 16 else 7
-        for (row, column), share in np.ndenumerate(shares):
-            if math.isfinite(share):
-                style: dict[str, Any] = {"color": "white"} if share > 0.8 else {}
-                style |= {"ha": "center", "va": "center", "size": size, "in_layout": False}
-                axes.text(column, row, f"{share:.0%}", **style)
-    else:
-        figure.colorbar(mesh, ticks=[0, 1], format="{x:.0%}", aspect=3 + len(loads), pad=0.01)
-    axes.set_yticks(range(len(loads)), [shortened(name, 28) for name in loads])
-    axes.invert_yaxis()
-    axes.tick_params(length=0)
-    axes.spines[:].set_visible(False)
-    _label_periods(axes, labels)
-
-
 def _stock_chart(problem: LotSizing, rows: Sequence[Any], labels: Sequence[str], cut: str) -> Chart:
     totals: Counter[str] = Counter()
     for row in rows:
         totals[row["item"]] += row["stock"] + row["late"]
     colours = _named_items(problem, totals)
-    layers = [(shortened(name, 28), colour) for name, colour in colours.items()]
+    layers = [(shortened(name), colour) for name, colour in colours.items()]
     caption = "Units in stock at the end of each period."
     if any(row["late"] for row in rows):
         caption += " Units that are late are below the line."
@@ -147,13 +100,6 @@ def _draw_stock(
     axes.set(xlim=(-0.5, len(labels) - 0.5), ylim=(1.08 * tops.min(), 1.08 * tops.max()))
     axes.set_ylabel("units")
     axes.grid(axis="y")
-    _label_periods(axes, labels)
+    label_periods(axes, labels)
     names = [name for name, _ in layers]
     figure.legend(stacks[::-1], names[::-1], loc="outside right upper", handlelength=1)
-
-
-def _label_periods(axes: Axes, labels: Sequence[str]) -> None:
-    """As many labels as fit side by side."""
-    short = [shortened(label, 18) for label in labels]
-    step = math.ceil(len(short) * (max(map(len, short)) + 2) / _LETTERS_ACROSS)
-    axes.set_xticks(range(0, len(short), step), short[::step])

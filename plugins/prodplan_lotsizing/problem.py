@@ -56,16 +56,13 @@ class LotSizing(prodplan.Problem):
     headline_tables = ("schedule",)
 
     periods: Annotated[Periods, Field("A count, or a list of labels")]
-    items: Annotated[Sequence[Item], Field("What is made")]
-    machines: Annotated[Sequence[Machine], Field("Where it is made")]
+    items: Annotated[Sequence[Item], Field("What is made", min=1)]
+    machines: Annotated[Sequence[Machine], Field("Where it is made", min=1)]
     carry_over: Annotated[
         Literal["adjacent", "none", "unlimited"], Field("How long a machine may keep a setup")
     ] = "adjacent"
 
     def validate(self) -> Iterable[Fault]:
-        for table in ("items", "machines"):
-            if not getattr(self, table):
-                yield Fault("the table is empty. Give it at least one row.", field=table)
         items = {item.name: item for item in self.items}
         for row, machine in enumerate(self.machines):
             item = items.get(machine.initial_setup or "")

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from prodplan import Change, Context
-from prodplan.toolkit import exceeds, listed, number
+from prodplan.toolkit import adjustment, exceeds, listed, number
 from prodplan_lotsizing.model.runs import RunsModel, runs_size
 from prodplan_lotsizing.model.shop import Shop, net_demand
 from prodplan_lotsizing.search.packing import lot_for_lot
@@ -85,13 +84,12 @@ def remedies(problem: LotSizing, context: Context) -> Iterator[Change]:
         _missing_time(Shop.of(problem.with_changes(freed)), context).items()
     ):
         machine = problem.machines[m]
-        capacity = math.ceil(round((machine.capacity[t] + extra) * 100, 5)) / 100
-        yield Change(
-            f"Raise the capacity of {machine.name} in {problem.period_name(t + 1)} by "
-            f"{number(capacity - machine.capacity[t])}, from {number(machine.capacity[t])} to "
-            f"{number(capacity)}.",
+        before = machine.capacity[t]
+        yield adjustment(
+            problem,
             "capacity",
-            capacity,
+            before,
+            before + extra,
             table="machines",
             record=machine.name,
             period=t + 1,

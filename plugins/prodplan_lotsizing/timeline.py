@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from prodplan import Chart
-from prodplan.toolkit import exceeds, number
+from prodplan.toolkit import exceeds, number, shortened
 from prodplan_lotsizing.evaluate import running_order
 
 if TYPE_CHECKING:
@@ -58,12 +58,6 @@ def item_colours(problem: LotSizing) -> dict[str, str]:
     """A colour for each item, or for none where there are too many to tell apart."""
     items = problem.items if len(problem.items) <= _COLOURS else ()
     return {item.name: f"C{at}" for at, item in enumerate(items)}
-
-
-def shortened(name: str, letters: int) -> str:
-    """A name on one line, short enough for a label."""
-    name = name.replace("\n", " ")
-    return name if len(name) <= letters else f"{name[: letters - 1]}…"
 
 
 def timeline(problem: LotSizing, plan: LotPlan, busiest: Sequence[str]) -> Chart:

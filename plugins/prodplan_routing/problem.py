@@ -52,8 +52,8 @@ class Routing(prodplan.Problem):
     headline_tables = ("releases", "routes", "utilisation", "bottlenecks")
 
     periods: Annotated[Periods, Field("A count, or a list of labels")]
-    machines: Annotated[Sequence[Machine], Field("Where the work is done")]
-    products: Annotated[Sequence[Product], Field("What is made")]
+    machines: Annotated[Sequence[Machine], Field("Where the work is done", min=1)]
+    products: Annotated[Sequence[Product], Field("What is made", min=1)]
     operations: Annotated[
         Sequence[Operation],
         Field("Each machine that can do each step", unique=("product", "step", "machine")),
@@ -67,9 +67,6 @@ class Routing(prodplan.Problem):
         return "max"
 
     def validate(self) -> Iterable[Fault]:
-        for table in ("machines", "products"):
-            if not getattr(self, table):
-                yield Fault("the table is empty. Give it at least one row.", field=table)
         first_rows: dict[str, dict[int, int]] = {}
         for row, operation in enumerate(self.operations):
             first_rows.setdefault(operation.product, {}).setdefault(operation.step, row)

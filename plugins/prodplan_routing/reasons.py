@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from prodplan import Change, Context
-from prodplan.toolkit import exceeds, listed, number
+from prodplan.toolkit import adjustment, exceeds, listed, number
 from prodplan_routing.model.flows import FlowModel, flow_size
 from prodplan_routing.model.network import Network
 from prodplan_routing.model.plant import Plant, Step, least_output
@@ -92,7 +91,7 @@ def _least_work(plant: Plant, step: Step, needed: list[float]) -> list[float]:
 
 def remedies(problem: Routing, context: Context) -> Iterator[Change]:
     """Opening stock for what no route can reach, and then the least extra capacity."""
-    stocked = list(_more_stock(Plant.of(problem)))
+    stocked = list(_more_stock(problem))
     yield from stocked
     plant = Plant.of(problem.with_changes(stocked))
     missing = _missing_time(plant, context)
@@ -100,31 +99,30 @@ def remedies(problem: Routing, context: Context) -> Iterator[Change]:
         yield from _no_limits(plant)
     for (m, t), extra in sorted((missing or {}).items()):
         machine = plant.machines[m]
-        capacity = _rounded_up(machine.capacity[t] + extra)
-        yield Change(
-            f"Raise the capacity of {machine.name} in {problem.period_name(t + 1)} by "
-            f"{number(capacity - machine.capacity[t])}, from {number(machine.capacity[t])} to "
-            f"{number(capacity)}.",
+        before = machine.capacity[t]
+        yield adjustment(
+            problem,
             "capacity",
-            capacity,
+            before,
+            before + extra,
             table="machines",
             record=machine.name,
             period=t + 1,
         )
 
 
-def _more_stock(plant: Plant) -> Iterator[Change]:
+def _more_stock(problem: Routing) -> Iterator[Change]:
+    plant = Plant.of(problem)
     for p, product in enumerate(plant.products):
         if missing := _out_of_reach(plant, p):
-            stock = _rounded_up(product.initial_inventory + missing)
-            yield Change(
-                f"Raise the opening stock of {product.name} by "
-                f"{number(stock - product.initial_inventory)}, from "
-                f"{number(product.initial_inventory)} to {number(stock)}.",
+            yield adjustment(
+                problem,
                 "initial_inventory",
-                stock,
+                product.initial_inventory,
+                product.initial_inventory + missing,
                 table="products",
                 record=product.name,
+                called="opening stock",
             )
 
 
@@ -147,9 +145,3 @@ def _no_limits(plant: Plant) -> Iterator[Change]:
                 table="products",
                 record=product.name,
             )
-
-
-def _rounded_up(value: float) -> float:
-    """To the decimals that a message shows."""
-    scale = 100 if value >= 10 else 10_000
-    return math.ceil(round(value * scale, 5)) / scale

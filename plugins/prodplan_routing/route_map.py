@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from prodplan import Chart
+from prodplan.toolkit import shortened
 from prodplan_routing.routes import Leg, split_into_routes
 
 if TYPE_CHECKING:
@@ -30,12 +31,6 @@ class _Map(NamedTuple):
     @property
     def height(self) -> float:
         return 0.6 + 0.42 * max(map(len, self.stops))
-
-
-def shortened(name: str, most: int) -> str:
-    """A name on one line of at most so many letters."""
-    line = " ".join(name.split())
-    return line if len(line) <= most else f"{line[: most // 2]}…{line[most // 2 + 1 - most :]}"
 
 
 def route_map(problem: Routing, plan: LoadPlan) -> Chart:

@@ -148,6 +148,8 @@ def _field_rows(record_class: type, indent: str) -> Iterator[tuple[str, str, str
 def _takes(column: Column) -> str:
     if typing.get_origin(column.type) is typing.Literal:
         return listed(typing.get_args(column.type), "or")
+    if column.shape == "table":
+        return "table"
     word = _TYPE_WORDS.get(column.type, "value") if column.shape == "scalar" else column.shape
     return ", ".join(filter(None, (word, bounds_in_words(column.spec))))
 

@@ -20,6 +20,7 @@ from prodplan.cli.output import (
     complain,
     complain_of,
     note,
+    saved,
     say_json,
     stderr,
     warn,
@@ -27,17 +28,16 @@ from prodplan.cli.output import (
 from prodplan.cli.standings import say_comparison
 from prodplan.comparison.dispatch import connect
 from prodplan.comparison.saving import FORMATS, TABLE_FORMATS
-from prodplan.comparison.scores import Comparison, Row
+from prodplan.comparison.scores import Row
 from prodplan.comparison.study import Study
 from prodplan.comparison.tables import (
-    counted,
     status_in_words,
 )
 from prodplan.errors import InputError
 from prodplan.files.formats import format_of
 from prodplan.files.problems import Typed
 from prodplan.files.writing import check_destination
-from prodplan.text import number
+from prodplan.text import counted, number
 
 _FILES_BLAMED = 20
 _USABLE = ("optimal", "feasible", "bound-only")
@@ -128,7 +128,7 @@ def compare(
     comparison = study.comparison()
     # A second Ctrl-C must not cost the results that the first one asked for.
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    failure = max((_save(comparison, output) for output in outputs), default=0)
+    failure = max((saved(comparison.save, output) for output in outputs), default=0)
     signal.signal(signal.SIGINT, handler)
     say_json(comparison.to_dict()) if as_json else say_comparison(comparison)
     raise typer.Exit(status or failure or _exit_status(comparison.rows))
@@ -223,15 +223,6 @@ def _progress(study: Study) -> Iterator[Callable[[Row], None]]:
     with bar:
         task = bar.add_task("", total=total, completed=len(study.rows))
         yield lambda _: bar.advance(task)
-
-
-def _save(comparison: Comparison, output: str) -> int:
-    try:
-        comparison.save(output)
-    except Exception as error:
-        return complain_of(error)
-    note(f"Wrote {output}")
-    return 0
 
 
 def _exit_status(rows: Sequence[Row]) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from rich import box
@@ -79,6 +79,16 @@ def complain_of(error: Exception) -> int:
         return CRASH if isinstance(error, CrashError) else BAD_INPUT
     complain(f"The package {package_to_blame(error)} failed: {describe(error)}")
     return CRASH
+
+
+def saved(save: Callable[[str], None], output: str) -> int:
+    """0, or an exit status. A file that fails costs neither the others nor what is printed."""
+    try:
+        save(output)
+    except Exception as error:
+        return complain_of(error)
+    note(f"Wrote {output}")
+    return 0
 
 
 def shown(value: Any) -> str:

@@ -14,8 +14,7 @@ from prodplan.cli.output import (
     INTERRUPTED,
     NO_PLAN,
     complain,
-    complain_of,
-    note,
+    saved,
     say_json,
     warn,
 )
@@ -61,8 +60,13 @@ def solve(
     pool.give_back(pool.borrow())
     registry = registry or context.obj
     problem = arg.load_problem(file, overrides)
+    start_plan = load_plan(start, problem) if start else None
+    inputs = [file, *filter(None, [registry])]
+    if start and outputs and not checking.check(problem, start_plan or {}).feasible:
+        # A start that is used is never lost, so only one that is left out needs guarding.
+        inputs.append(start)
     for output in outputs or ():
-        check_destination(output, RESULT_FORMATS, inputs=[file, *filter(None, [registry])])
+        check_destination(output, RESULT_FORMATS, inputs)
         if format_of(output) == ".html":
             # So that the report can follow a Ctrl-C at once.
             get_ready()
@@ -77,7 +81,7 @@ def solve(
                 workers=workers,
                 seed=seed,
                 options=arg.method_options(options, open_registry(registry), problem, method),
-                start=load_plan(start, problem) if start else None,
+                start=start_plan,
                 on_progress=on_progress,
                 registry=registry,
             )
@@ -85,7 +89,7 @@ def solve(
         result = interruption.result
     # A second Ctrl-C must not cost the plan that the first one asked for.
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    failure = max((_save(result, output) for output in outputs or ()), default=0)
+    failure = max((saved(result.save, output) for output in outputs or ()), default=0)
     signal.signal(signal.SIGINT, handler)
     for warning in result.warnings:
         warn(warning)
@@ -96,16 +100,6 @@ def solve(
     if result.stopped_by == "crash":
         complain(result.reasons[-1])
     raise typer.Exit(failure or _exit_status(result))
-
-
-def _save(result: Result, output: str) -> int:
-    """0, or an exit status. A file that fails costs neither the others nor the printed plan."""
-    try:
-        result.save(output)
-    except Exception as error:
-        return complain_of(error)
-    note(f"Wrote {output}")
-    return 0
 
 
 def _exit_status(result: Result) -> int:

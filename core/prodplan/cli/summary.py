@@ -10,7 +10,7 @@ from prodplan.data.structure import unstructure
 from prodplan.evaluation import Evaluation, Table
 from prodplan.problem import Problem
 from prodplan.result import Result
-from prodplan.text import heading, number, percent, verdict_in_words
+from prodplan.text import counted, heading, number, percent, verdict_in_words
 
 _ROWS_SHOWN = 60
 _MESSAGES_SHOWN = 40
@@ -34,7 +34,7 @@ def say_result(problem: Problem, result: Result) -> None:
 def say_evaluation(problem: Problem, evaluation: Evaluation) -> None:
     count = len(evaluation.violations)
     if count:
-        say(f"The plan has {count:,} violation{'s' * (count > 1)}.", "bold red")
+        say(f"The plan has {counted(count, 'violation')}.", "bold red")
     else:
         say("The plan keeps every rule.", "bold green")
     say_facts(_objective_facts(problem, evaluation.objective, evaluation.parts))

@@ -8,7 +8,7 @@ import attrs
 
 from prodplan.comparison.profile import profile_chart
 from prodplan.comparison.scores import COLUMNS, Comparison
-from prodplan.comparison.tables import WORDED, counted, results_table, summary_table, troubles
+from prodplan.comparison.tables import WORDED, results_table, summary_table, troubles
 from prodplan.files.documents import document_text
 from prodplan.files.formats import format_of
 from prodplan.files.sheets.csv_files import write_file
@@ -16,6 +16,7 @@ from prodplan.files.writing import check_destination, written_whole
 from prodplan.report.drawing import save_picture
 from prodplan.report.rendering import pictures, render
 from prodplan.report.tables import Grid, grid
+from prodplan.text import counted
 
 TABLE_FORMATS = (".csv", ".json")
 FORMATS = (*TABLE_FORMATS, ".html", ".svg", ".png", ".pdf")

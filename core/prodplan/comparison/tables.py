@@ -6,15 +6,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from prodplan.comparison.scores import Comparison, Row
-from prodplan.text import listed, number
+from prodplan.text import counted, listed, number
 
 WORDED = ("instance", "method", "status", "win")
 """The other columns hold figures."""
-
-
-def counted(count: int, noun: str) -> str:
-    """For instance "1 solve" or "1,200 solves"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def summary_table(comparison: Comparison) -> list[dict[str, str]]:

@@ -168,6 +168,10 @@ class Structurer:
             except (ValueError, TypeError) as error:
                 self.faults.append(Fault(_complaint_of(error), column.name, row))
                 records.append(unchecked(column.type, fields))
+        if len(records) < (least := column.spec.min or 0):
+            if not records:
+                raise ValueError("the table is empty. Give it at least one row.")
+            raise ValueError(f"the table has {len(records):,} rows. Give it at least {least:g}.")
         return tuple(records)
 
 

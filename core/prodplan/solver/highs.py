@@ -133,7 +133,9 @@ class Highs(_interface.SolverHighs):  # type: ignore[name-defined]
 
     @contextlib.contextmanager
     def watched(
-        self, on_solution: Callable[[float], object] | None, on_bound: Callable[[float], object] | None
+        self,
+        on_solution: Callable[[float], object] | None,
+        on_bound: Callable[[float], object] | None,
     ) -> Iterator[None]:
         """Tells of each better solution and bound while the search runs."""
         errors: list[BaseException] = []

@@ -50,6 +50,7 @@ class Model(mip.Model):
         self.seed = seed
         self.deadline = deadline
         self.outcome = Outcome("no-plan")
+        self.ran_as_lp = False
         self._zero: mip.Var | None = None
 
     def add_var(self, name: str = "", *args: Any, **kwargs: Any) -> mip.Var:
@@ -97,7 +98,7 @@ class Model(mip.Model):
         self.max_mip_gap = gap
         if start:
             self.start = list(start.items())
-        linear = relax or not self.num_int
+        linear = self.ran_as_lp = relax or not self.num_int
         with contextlib.ExitStack() as stack:
             if self.solver_name == "HIGHS":
                 self.solver.tune(highs_options or {})
@@ -153,7 +154,7 @@ class Model(mip.Model):
     @contextlib.contextmanager
     def integers_fixed(self) -> Iterator[bool]:
         """Solves the LP that is left at the solution's integers, and says whether that worked."""
-        outcome = self.outcome
+        outcome, ran_as_lp = self.outcome, self.ran_as_lp
         integers = [var for var in self.vars if var.var_type != mip.CONTINUOUS]
         before = [(var, round(var.x), var.lb, var.ub) for var in integers]
         for var, value, _, _ in before:
@@ -165,7 +166,7 @@ class Model(mip.Model):
         finally:
             for var, _, lower, upper in before:
                 var.lb, var.ub = lower, upper
-            self.outcome, self.deadline = outcome, deadline
+            self.outcome, self.ran_as_lp, self.deadline = outcome, ran_as_lp, deadline
 
 
 def _short(name: str, index: int) -> str:

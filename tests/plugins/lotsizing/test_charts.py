@@ -119,7 +119,7 @@ def test_a_plan_that_takes_no_time_or_has_no_limit_is_drawn(item, capacity):
     ("items", "machines", "periods", "caption"),
     [
         (300, 4, 26, "The first 15 of 26 periods"),
-        (40, 35, 2, "the 30 busiest of 35 machines"),
+        (40, 35, 2, "the 30 highest of 35 machines"),
         (12, 1, 400, "The first 156 periods"),
     ],
 )

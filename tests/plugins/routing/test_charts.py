@@ -40,7 +40,10 @@ def test_a_large_plant_shows_the_most_important_part():
     design = {"stages": 12, "machines": 3, "products": 7, "periods": 160}
     problem = prodplan.generate("routing", **design)
     charts = drawn(problem, solve(problem, time_limit=0.001))
-    assert "30 busiest machines, of 36. The first 156 periods" in charts["Load"][0].caption
+    assert (
+        "156 periods are shown. These are the 30 highest of 36 machines"
+        in charts["Load"][0].caption
+    )
     assert "4 products with the most units, of 7. The first 10 steps" in charts["Routes"][0].caption
     assert len(charts["Supply and demand"][1].axes) == 6
 
