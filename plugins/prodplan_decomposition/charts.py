@@ -48,7 +48,7 @@ def _structure(problem: BlockLP, figure: Figure) -> None:
         interpolation="none",
         extent=(0.5, len(names) + 0.5, len(rows) + 0.5, 0.5),
     )
-    axes.set(xlabel="Variable", ylabel="Row")
+    axes.set(xlabel="variable", ylabel="row")
     axes.grid(visible=False)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True))

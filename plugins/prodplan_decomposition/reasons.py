@@ -7,14 +7,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from prodplan import Change, Context
-from prodplan.toolkit import exceeds, number
+from prodplan.toolkit import adjustment, exceeds, number
 from prodplan_decomposition.model import limits_of, program_of
 
 if TYPE_CHECKING:
     from prodplan_decomposition.problem import BlockLP, Constraint, Variable
-
-# Changed limits are rounded outwards, to the decimals that a message shows.
-_FINE, _COARSE = 10_000, 100
 
 
 def obstacles(problem: BlockLP) -> Iterator[str]:
@@ -62,7 +59,9 @@ def _crossed(problem: BlockLP) -> Iterator[tuple[str, Variable | Constraint, flo
 
 def remedies(problem: BlockLP, context: Context) -> Iterator[Change]:
     """The least widening of the rows' limits with which a plan exists."""
-    uncrossed = [_moved(table, record, "upper", to) for table, record, to in _crossed(problem)]
+    uncrossed = [
+        _moved(problem, table, record, "upper", to) for table, record, to in _crossed(problem)
+    ]
     yield from uncrossed
     if uncrossed:
         problem = problem.with_changes(uncrossed)
@@ -71,24 +70,12 @@ def remedies(problem: BlockLP, context: Context) -> Iterator[Change]:
     for at, move in (context.stretch(model, dict(enumerate(rows))) or {}).items():
         row = problem.constraints[at]
         lower, upper = limits_of(row)
-        if move > 0:
-            yield _moved("constraints", row, "upper", _rounded_up(upper + move))
-        else:
-            yield _moved("constraints", row, "lower", -_rounded_up(-lower - move))
+        side, limit = ("upper", upper) if move > 0 else ("lower", lower)
+        yield _moved(problem, "constraints", row, side, limit + move)
 
 
-def _rounded_up(value: float) -> float:
-    steps = _FINE if abs(value) < 10 else _COARSE
-    return math.ceil(round(value * steps, 6)) / steps
-
-
-def _moved(table: str, record: Variable | Constraint, side: str, value: float) -> Change:
-    verb = "Raise" if side == "upper" else "Lower"
-    return Change(
-        f"{verb} the {side} limit of {record.name} from {number(getattr(record, side))} to "
-        f"{number(value)}.",
-        side,
-        value + 0.0,
-        table=table,
-        record=record.name,
-    )
+def _moved(
+    problem: BlockLP, table: str, record: Variable | Constraint, side: str, needed: float
+) -> Change:
+    before, called = getattr(record, side), f"{side} limit"
+    return adjustment(problem, side, before, needed, table=table, record=record.name, called=called)

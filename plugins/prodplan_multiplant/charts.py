@@ -9,18 +9,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from prodplan import Chart, Result
-from prodplan.toolkit import np, number
+from prodplan.toolkit import heat_map, label_periods, np, number, shortened
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from prodplan_multiplant.problem import MultiPlant
 
-_MOST_ROWS = 30
-_MOST_PERIOD_LABELS = 13
-_LONGEST_NAME = 32
-_AXIS_LETTERS = 100
+_MOST_BARS = 30
 _FAINT = 0.3
 # Grey, C7, is for what is left in the field.
 _COLOURS = ("C0", "C1", "C2", "C3", "C4", "C5", "C6", "C8", "C9")
@@ -38,7 +34,9 @@ def _lot_charts(problem: MultiPlant, result: Result) -> Iterator[Chart]:
     offered = {lot.name: sum(lot.available) for lot in problem.lots if any(lot.available)}
     if not offered:
         return
-    lots, note = _largest(offered, "lots")
+    kept = set(sorted(offered, key=lambda name: -offered[name])[:_MOST_BARS])
+    lots = [name for name in offered if name in kept]
+    note = f" The {len(lots)} largest of {len(offered):,} lots." * (len(lots) < len(offered))
     places = {name: at for at, name in enumerate(lots)}
     # With one plant, the choice that is left is the intake.
     several = len(problem.plants) > 1
@@ -70,44 +68,31 @@ def _pack_chart(problem: MultiPlant, result: Result) -> Iterator[Chart]:
     made: dict[str, list[float]] = defaultdict(lambda: [0.0] * problem.period_count)
     for row in result.tables["schedule"]:
         made[row["product"]][row["period"] - 1] += row["made"]
-    sales = {p.name: abs(p.price) * sum(made[p.name]) for p in problem.products if p.name in made}
-    if sales:
-        products, note = _largest(sales, "products by sales")
-        shares = {name: [x / (max(made[name]) or 1) for x in made[name]] for name in products}
-        figures = {name: [_brief(x) if x else "" for x in made[name]] for name in products}
-        yield Chart(
+    if rows := {each.name: made[each.name] for each in problem.products if each.name in made}:
+        yield heat_map(
             "The pack",
-            functools.partial(_grid, problem.period_labels, shares, figures),
-            caption=f"Units made. The darkest cell is a product's largest period.{note}",
-            height=0.8 + 0.24 * len(products),
+            rows,
+            problem.period_labels,
+            caption="Units made. The darkest cell is a product's largest period.",
+            called="products",
+            top=None,
+            written=_brief,
         )
 
 
 def _load_chart(problem: MultiPlant, result: Result) -> Iterator[Chart]:
     load: dict[str, list[float]] = defaultdict(list)
     for row in result.tables["load"]:
-        load[row["resource"]].append(row["used"] / row["capacity"] if row["capacity"] else 0.0)
+        # Rounded, so that a solver's noise does not show as an overload.
+        share = round(row["used"] / row["capacity"], 5) if row["capacity"] else math.nan
+        load[row["resource"]].append(share)
     if load:
-        resources, note = _largest({name: sum(row) for name, row in load.items()}, "loads")
-        shares = {name: load[name] for name in resources}
-        figures = {name: [f"{x:.0%}" if x else "" for x in load[name]] for name in resources}
-        yield Chart(
-            "Load",
-            functools.partial(_grid, problem.period_labels, shares, figures),
-            caption=f"The share of each resource's capacity that is used.{note}",
-            height=0.8 + 0.24 * len(resources),
-        )
-
-
-def _largest(sizes: Mapping[str, float], what: str) -> tuple[list[str], str]:
-    """The names to show, in their own order, and a note for the caption if some are left out."""
-    kept = set(sorted(sizes, key=lambda name: -sizes[name])[:_MOST_ROWS])
-    note = f" The {len(kept)} largest of {len(sizes):,} {what}." if len(kept) < len(sizes) else ""
-    return [name for name in sizes if name in kept], note
+        caption = "The share of each resource's capacity that is used."
+        yield heat_map("Load", load, problem.period_labels, caption=caption, called="resources")
 
 
 def _pooled(amounts: Amounts, named: set[str]) -> list[tuple[str, Sequence[float]]]:
-    layers = [(_short(name), row) for name, row in amounts.items() if name in named]
+    layers = [(shortened(name), row) for name, row in amounts.items() if name in named]
     if others := [row for name, row in amounts.items() if name not in named]:
         layers.append((f"{len(others)} others", [sum(each) for each in zip(*others, strict=True)]))
     return layers
@@ -121,7 +106,7 @@ def _by_lot(
     for (_, row), colour in zip(layers, _COLOURS, strict=False):
         axes.barh(places, row, left=so_far, color=colour)
         so_far = so_far + row
-    axes.set_yticks(places, map(_short, lots))
+    axes.set_yticks(places, map(shortened, lots))
     axes.set(xlim=(0, 1.02 * max(offered)), ylim=(len(lots) - 0.4, -0.6), xlabel="units")
     axes.grid(visible=False, axis="y")
     _legend(figure, layers)
@@ -138,11 +123,11 @@ def _by_period(
     for (_, row), colour in zip(layers, _COLOURS, strict=False):
         axes.stairs(so_far + row, edges, baseline=so_far, fill=True, color=colour)
         so_far = so_far + row
-    if len(labels) <= _MOST_ROWS:
+    if len(labels) <= _MOST_BARS:
         axes.vlines(edges, 0, max(crop), color="white", linewidth=3)
     axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.02 * max(crop)), ylabel="units")
     axes.grid(visible=False, axis="x")
-    _label_periods(axes, labels)
+    label_periods(axes, labels)
     _legend(figure, layers)
 
 
@@ -153,39 +138,6 @@ def _legend(figure: Figure, layers: list[tuple[str, Sequence[float]]]) -> None:
     handles.append(Patch(color="C7", alpha=_FAINT))
     labels = [*(name for name, _ in layers), "Not taken"]
     figure.legend(handles, labels, loc="outside upper center", ncols=4)
-
-
-def _grid(
-    labels: Sequence[str],
-    shares: Amounts,
-    figures: Mapping[str, Sequence[str]],
-    figure: Figure,
-) -> None:
-    from matplotlib.colors import LinearSegmentedColormap
-
-    axes = figure.subplots()
-    shades = LinearSegmentedColormap.from_list("shades", ["white", "C0"])
-    # The darkest shade stays light enough for black figures.
-    axes.imshow(
-        list(shares.values()), cmap=shades, vmin=0, vmax=1.6, aspect="auto", interpolation="none"
-    )
-    for y, row in enumerate(figures.values() if len(labels) <= _MOST_PERIOD_LABELS else ()):
-        for x, text in enumerate(row):
-            if text:
-                axes.text(x, y, text, ha="center", va="center", fontsize=8, in_layout=False)
-    axes.set_yticks(range(len(shares)), map(_short, shares))
-    axes.grid(visible=False)
-    _label_periods(axes, labels)
-
-
-def _label_periods(axes: Axes, labels: Sequence[str]) -> None:
-    widest = min(max(map(len, labels)), _LONGEST_NAME)
-    step = math.ceil(len(labels) / min(_MOST_PERIOD_LABELS, _AXIS_LETTERS // (widest + 2)))
-    axes.set_xticks(range(0, len(labels), step), map(_short, labels[::step]))
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
 
 
 def _brief(units: float) -> str:

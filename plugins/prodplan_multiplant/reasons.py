@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 from prodplan import Change, Context
-from prodplan.toolkit import exceeds, listed, number
+from prodplan.toolkit import adjustment, exceeds, listed, number
 from prodplan_multiplant.ceilings import LOTS, Ceilings, total
 from prodplan_multiplant.model.choices import Choices
 from prodplan_multiplant.model.season import (
@@ -101,15 +100,15 @@ def remedies(problem: MultiPlant, context: Context) -> Iterator[Change]:
 
 
 def _lowered(problem: MultiPlant, target: Target, missing: float) -> Change:
-    amount = max(0.0, math.floor(round((target.amount - missing) * 100, 6)) / 100)
-    return Change(
-        f"Lower the {target.field} of {target.product} {_when(problem, target)} by "
-        f"{number(target.amount - amount)}, from {number(target.amount)} to {number(amount)}.",
+    return adjustment(
+        problem,
         target.field,
-        amount,
+        target.amount,
+        max(0.0, target.amount - missing),
         table="products",
         record=target.product,
         period=target.period,
+        called={"min": "season's min", "due": "total due"}.get(target.field),
     )
 
 

@@ -167,7 +167,7 @@ class Layout:
     def best_loose(self, reduced: Vector) -> Vector:
         """The cheapest values of the master's own variables. They may be infinite."""
         costs, lower, upper = reduced[self.loose], self.lower[self.loose], self.upper[self.loose]
-        best = np.where(costs > 0, lower, upper)
+        best: Vector = np.where(costs > 0, lower, upper)
         flat = (costs == 0) | (np.isinf(best) & (np.abs(costs) <= _FLAT))
         best[flat] = np.clip(0.0, lower, upper)[flat]
         return best

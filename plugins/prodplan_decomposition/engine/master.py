@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Hashable
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from prodplan.toolkit import mip, np
 from prodplan_decomposition.engine.layout import Layout, Vector
 from prodplan_decomposition.engine.program import add_limits
 
-_NOISE, _TRACE = 1e-11, 1e-9
+_NOISE, _TRACE, _FALLING = 1e-11, 1e-9, -1e-6
 # A smaller master is quick to solve however many idle columns it has.
 _ENTRIES_WORTH_CLEARING = 5_000
 
@@ -133,6 +134,11 @@ class Master:
         if self.phase == 2:
             self._set_box(box)
         outcome = self._context.optimize(self._model)
+        if outcome.status == "infeasible" and self.phase == 2:
+            # The best mix is a solution, so the solver has lost its way from the last basis.
+            self._build(self._origins)
+            self._set_box(box)
+            outcome = self._context.optimize(self._model)
         self._model.lp_method = mip.LP_Method.PRIMAL
         if outcome.objective is not None:
             self.value = outcome.objective + (self._layout.constant if self.phase == 2 else 0)
@@ -177,6 +183,29 @@ class Master:
         if cost < self.best_cost:
             self.best_cost, self.best_values = cost, values
             self._in_best = {id(column) for _, column in in_use}
+
+    def falls_without_end(self) -> bool:
+        """Whether rays and the master's own variables can lower the cost and keep every link.
+
+        The master's status should say so, but CBC may call it infeasible, or even optimal.
+        """
+        layout, model = self._layout, self._context.model()
+        terms: dict[int, dict[mip.Var, float]] = defaultdict(dict)
+        for ray in (column for column in self.columns if column.is_ray):
+            weight = model.add_var(ub=1.0, obj=ray.cost)
+            for row, entry in zip(ray.rows.tolist(), ray.entries.tolist(), strict=True):
+                terms[row][weight] = entry
+        down, up = np.isinf(layout.lower), np.isinf(layout.upper)
+        steps = [
+            model.add_var("", -1.0 * down[j], 1.0 * up[j], layout.cost[j]) for j in layout.loose
+        ]
+        for row, own in layout.links.split([layout.loose])[0].by_row().items():
+            terms[row] |= {steps[j]: factor for j, factor in own.items()}
+        for row, entries in terms.items():
+            limits = layout.link_lower[row], layout.link_upper[row]
+            lower, upper = (each if math.isinf(each) else 0.0 for each in limits)
+            add_limits(model, entries, lower, upper)
+        return (self._context.optimize(model).objective or 0.0) < _FALLING
 
     def begin_phase_two(self) -> None:
         """Call this once a solve has left no shortfall but noise, which is forgiven."""

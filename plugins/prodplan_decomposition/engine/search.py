@@ -146,7 +146,8 @@ class _Search:
         if verdict == "infeasible":
             context.report_infeasible()
             return None
-        if verdict == "unbounded":
+        boundless = master.phase == 2 and self._rounds.bound == -math.inf
+        if verdict == "unbounded" or (boundless and master.falls_without_end()):
             context.report_unbounded()
             return None
         if verdict == "stuck" and not context.should_stop():

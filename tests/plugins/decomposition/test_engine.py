@@ -109,6 +109,17 @@ def test_an_unbounded_block_is_held_by_a_link(solver):
     assert [row["price"] for row in result.tables["prices"]] == pytest.approx([0.5, 1.5])
 
 
+def test_an_unbounded_master_is_found_whatever_its_status(monkeypatch):
+    solve_master = master.Master.solve
+
+    def misreported(*arguments):
+        return solve_master(*arguments).replace("unbounded", "infeasible")
+
+    monkeypatch.setattr(master.Master, "solve", misreported)
+    for problem, direct in map(solved_directly, range(30)):
+        assert solve(problem).status == direct.status
+
+
 def test_the_first_bound_is_the_blocks_solved_alone(larger):
     problem, _ = larger
     inside = [row for row in problem.constraints if row.block is not None]
@@ -217,7 +228,7 @@ def test_crossed_bounds_and_rows_out_of_reach_are_explained():
     )
     result = solve(problem, "direct")
     assert "the variable x must be at least 1 and at most 0.8" in result.reasons[0]
-    assert "Lower the lower limit of enough from 9 to 3." in result.reasons
+    assert "Lower the lower limit of enough by 6, from 9 to 3." in result.reasons
     assert solve(problem.with_changes(result.changes), "direct").objective == 1
 
 
