@@ -63,7 +63,7 @@ def _draw_stock(
         axes.set_title(f"{name}: fill rate {service['fill_rate']:.2%}", loc="left", size="medium")
         _label_periods(axes, labels, _LABEL_ROOM // columns)
         if (at - 1) % columns == 0:
-            axes.set_ylabel("Units")
+            axes.set_ylabel("units")
     figure.legend(list(marks.values()), list(marks), loc="outside upper center", ncols=len(marks))
 
 
@@ -104,7 +104,7 @@ def _draw_load(rows: Rows, labels: Sequence[str], figure: Figure) -> None:
         marks["Capacity"] = axes.stairs(capacity, edges, baseline=None, color="0.2", lw=1.5)
     axes.use_sticky_edges = False
     axes.set_ylim(bottom=0)
-    axes.set_ylabel("Time")
+    axes.set_ylabel("time")
     _label_periods(axes, labels, _LABEL_ROOM)
     figure.legend(list(marks.values()), list(marks), loc="outside upper center", ncols=len(marks))
 
