@@ -17,6 +17,7 @@ from prodplan.limits import MAX_VARIABLES
 from prodplan.text import listed, number, suggestion
 
 __all__ = [
+    "TOLERANCE",
     "adjustment",
     "denoise",
     "exceeds",

@@ -8,9 +8,9 @@ from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from prodplan import Change
-from prodplan.toolkit import listed
+from prodplan.toolkit import TOLERANCE, listed
 from prodplan_flowline.evaluate import figure, measure
-from prodplan_flowline.model.line import TOLERANCE, Line, Performance
+from prodplan_flowline.model.line import Line, Performance
 from prodplan_flowline.model.room import Room
 
 if TYPE_CHECKING:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from prodplan import Chart, Result
+from prodplan.toolkit import label_periods, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,9 +20,6 @@ Rows = Sequence[Mapping[str, Any]]
 
 _MOST_ITEMS = 12
 _MOST_PERIODS = 120
-_LONGEST_NAME, _LONGEST_LABEL = 32, 12
-# The characters of period labels that fit under a chart of full width.
-_LABEL_ROOM = 96
 
 
 def charts(problem: StochasticLotSizing, result: Result) -> Iterator[Chart]:
@@ -59,9 +57,9 @@ def _draw_stock(
     for at, (service, rows) in enumerate(panels, 1):
         axes = figure.add_subplot(math.ceil(len(panels) / columns), columns, at)
         marks = _draw_item(axes, rows)
-        name = _shortened(service["item"], _LONGEST_NAME)
+        name = shortened(service["item"])
         axes.set_title(f"{name}: fill rate {service['fill_rate']:.2%}", loc="left", size="medium")
-        _label_periods(axes, labels, _LABEL_ROOM // columns)
+        _period_axis(axes, labels, 1 / columns)
         if (at - 1) % columns == 0:
             axes.set_ylabel("units")
     figure.legend(list(marks.values()), list(marks), loc="outside upper center", ncols=len(marks))
@@ -105,16 +103,10 @@ def _draw_load(rows: Rows, labels: Sequence[str], figure: Figure) -> None:
     axes.use_sticky_edges = False
     axes.set_ylim(bottom=0)
     axes.set_ylabel("time")
-    _label_periods(axes, labels, _LABEL_ROOM)
+    _period_axis(axes, labels, 1)
     figure.legend(list(marks.values()), list(marks), loc="outside upper center", ncols=len(marks))
 
 
-def _label_periods(axes: Axes, labels: Sequence[str], room: int) -> None:
-    short = [_shortened(label, _LONGEST_LABEL) for label in labels]
-    step = math.ceil(len(short) * (max(map(len, short)) + 2) / room)
-    axes.set_xticks(range(1, len(short) + 1, step), short[::step])
-    axes.set_xlim(0.4, len(short) + 0.6)
-
-
-def _shortened(text: str, length: int) -> str:
-    return text if len(text) <= length else f"{text[: length - 1]}…"
+def _period_axis(axes: Axes, labels: Sequence[str], width: float) -> None:
+    label_periods(axes, labels, first=1, width=width)
+    axes.set_xlim(0.4, len(labels) + 0.6)

@@ -37,7 +37,7 @@ class StochasticLotSizing(prodplan.Problem):
     headline_tables = ("service", "schedule")
 
     periods: Annotated[Periods, Field("A count, or a list of labels")]
-    items: Annotated[Sequence[Item], Field("What is made")]
+    items: Annotated[Sequence[Item], Field("What is made", min=1)]
     capacity: Annotated[
         Series | None, Field("Time available in each period; absent, no limit", min=0)
     ] = None
@@ -47,8 +47,6 @@ class StochasticLotSizing(prodplan.Problem):
         return "expected cost"
 
     def validate(self) -> Iterable[Fault]:
-        if not self.items:
-            yield Fault("the table is empty. Give it at least one row.", field="items")
         for row, item in enumerate(self.items):
             if item.fill_rate > 1:
                 percent = item.fill_rate if item.fill_rate <= 100 else 95

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from prodplan import Change, Context
-from prodplan.toolkit import exceeds, listed, np, number
+from prodplan.toolkit import TOLERANCE, adjustment, exceeds, listed, np, number
 from prodplan_stochastic.model.incumbent import Incumbent
 from prodplan_stochastic.model.normal import Array
-from prodplan_stochastic.model.plant import TOLERANCE, Plant
+from prodplan_stochastic.model.plant import Plant
 from prodplan_stochastic.model.search import Search
 
 if TYPE_CHECKING:
@@ -82,17 +81,5 @@ def remedies(problem: StochasticLotSizing, context: Context) -> Iterator[Change]
         search.polish_all()
     for t in np.flatnonzero(best.draft.overload).tolist():
         before = float(best.plant.capacity[t])
-        capacity = _rounded_up(before + _MARGIN * float(best.draft.overload[t]))
-        yield Change(
-            f"Raise the capacity in {problem.period_name(t + 1)} by {number(capacity - before)}, "
-            f"from {number(before)} to {number(capacity)}.",
-            "capacity",
-            capacity,
-            period=t + 1,
-        )
-
-
-def _rounded_up(value: float) -> float:
-    """To a whole number, or to three digits where that is finer."""
-    scale = 10 ** max(2 - math.floor(math.log10(value)), 0)
-    return float(math.ceil(value * scale) / scale)
+        needed = before + _MARGIN * float(best.draft.overload[t])
+        yield adjustment(problem, "capacity", before, needed, period=t + 1)

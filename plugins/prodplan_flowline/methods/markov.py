@@ -7,9 +7,9 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator
 
 import prodplan
-from prodplan.toolkit import listed
+from prodplan.toolkit import TOLERANCE, listed
 from prodplan_flowline.model.chain import MOST_STATES, is_small, solve_chain
-from prodplan_flowline.model.line import TOLERANCE, Line, Sizes
+from prodplan_flowline.model.line import Line, Sizes
 from prodplan_flowline.model.room import Room
 from prodplan_flowline.problem import FlowLine
 

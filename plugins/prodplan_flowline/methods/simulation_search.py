@@ -7,9 +7,10 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import prodplan
+from prodplan.toolkit import TOLERANCE
 from prodplan_flowline.model.chain import is_small
 from prodplan_flowline.model.contest import HEATS, Contest, OutOfTimeError, Track
-from prodplan_flowline.model.line import TOLERANCE, Line, Performance, Sizes
+from prodplan_flowline.model.line import Line, Performance, Sizes
 from prodplan_flowline.model.moves import Mover
 from prodplan_flowline.model.recursion import Run
 from prodplan_flowline.model.room import Room

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import attrs
 
+from prodplan.toolkit import TOLERANCE
+
 if TYPE_CHECKING:
     from prodplan_flowline.problem import FlowLine, Station
 
@@ -17,7 +19,6 @@ Sizes: TypeAlias = tuple[int, ...]
 """The spaces behind each station but the last."""
 
 # Rates come in any unit, so the allowance is a share of the target and has no floor.
-TOLERANCE = 1e-6
 _LEAST_SCV = 1e-12
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 
-from prodplan.toolkit import denoise, np
+from prodplan.toolkit import TOLERANCE, denoise, np
 from prodplan_stochastic.model import normal
 from prodplan_stochastic.model.normal import Array
 from prodplan_stochastic.plan import Lot, LotPlan
@@ -22,8 +22,6 @@ OPENING = -1
 BEYOND_CEILING = 1e-7
 """The share of an item's allowance that levels above its ceiling could save, at most."""
 
-TOLERANCE = 1e-6
-"""What the evaluator allows on a fill rate, and as a share of a capacity. Drafts use half."""
 
 # A typical period's work as overtime costs this many typical plans.
 _OVERTIME_PENALTY = 1000.0
