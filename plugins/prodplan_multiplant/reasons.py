@@ -17,6 +17,7 @@ from prodplan_multiplant.model.season import (
     Cell,
     Season,
     Target,
+    choose_lp_method,
     declines_for_size,
     periods_of,
     targets_of,
@@ -85,6 +86,7 @@ def remedies(problem: MultiPlant, context: Context) -> Iterator[Change]:
     Choices(season, context).add_min_runs(or_decline=False)
     model = context.model()
     _, rows = season.program.fill(model)
+    choose_lp_method(model, context)
     soft = [*season.target_rows.values(), *season.must_take_rows.values()]
     moves = context.stretch(model, {row: rows[row] for row in soft}) or {}
     duals = context.duals(model, {key: rows[row] for key, row in season.capacity_rows.items()})

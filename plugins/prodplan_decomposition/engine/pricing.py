@@ -14,7 +14,7 @@ Answer = TypeVar("Answer")
 
 # With less work than this, another process takes longer to start than it saves.
 _ENTRIES_FOR_A_PROCESS = 40_000
-_FALLING = -1e-9
+_FALLING, _HUGE = -1e-9, 1e9
 
 
 class Offer(NamedTuple):
@@ -71,17 +71,17 @@ class Subproblem:
 
     def price(self, costs: Vector) -> Offer:
         status = self._points.solve(costs)
-        if status == "optimal":
-            return Offer("point", self._points.values())
-        if status == "infeasible":
-            return Offer("infeasible")
-        if status == "unbounded":
+        point = self._points.values() if status == "optimal" else None
+        # CBC may give an unbounded block a huge optimum.
+        if status == "unbounded" or (point is not None and np.abs(point).max() > _HUGE):
             self._rays = self._rays or _WarmModel(self._context, self._region.directions())
             if self._rays.solve(costs) == "optimal":
                 ray = self._rays.values()
                 if costs @ ray < _FALLING:
                     return Offer("ray", ray)
-        return Offer("unknown")
+        if point is not None:
+            return Offer("point", point)
+        return Offer("infeasible" if status == "infeasible" else "unknown")
 
     def duals(self, costs: Vector) -> list[float] | None:
         """The prices of the block's own rows at these costs."""

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import time
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Annotated
 
 import attrs
@@ -26,6 +28,10 @@ from prodplan_multiplant.problem import MultiPlant
 
 _SHARE_SETTLED_AT_ONCE = 0.34
 _SHARE_OF_TIME_FOR_OPENING = 0.4
+# With time for fewer solves than this, more short runs are settled at once.
+_SOLVES_FOR_CARE = 30
+# In variables. Above these, openings are rounded, and a merge holds the other periods still.
+_LARGEST_OPENING_SEARCH, _LARGEST_WHOLE_MERGE = 15_000, 1_000
 _NODES_FOR_A_MERGE = 200
 _WORTHWHILE = 1e-6
 
@@ -36,20 +42,21 @@ class Options:
 
 
 def run(problem: MultiPlant, context: Context, options: Options) -> None:
-    cells = _working_cells(problem, context)
-    if cells is None:
-        return
-    runs = _Runs(Season(problem, cells=cells), context)
-    outcome = runs.solve()
-    if cells == open_cells(problem):
-        context.report_bound(outcome.bound)
-        if outcome.status == "infeasible":
-            context.report_infeasible()
-        if outcome.status == "unbounded" and not runs.least:
-            context.report_unbounded()
-    if outcome.solved:
-        context.add_stats(short_runs=len(runs.short()))
-    if not (outcome.solved and runs.settle()) and context.plan is None:
+    everywhere, chosen = open_cells(problem), _working_cells(problem, context)
+    for cells in [chosen] if chosen == everywhere else [chosen, everywhere]:
+        if context.should_stop():
+            return
+        runs = _Runs(Season(problem, cells=cells), context)
+        outcome = runs.solve()
+        if cells == everywhere:
+            context.report_bound(outcome.bound)
+            if outcome.status == "infeasible":
+                context.report_infeasible()
+            if outcome.status == "unbounded" and not runs.least:
+                context.report_unbounded()
+        if outcome.solved and runs.settle():
+            break
+    if context.plan is None:
         if not context.should_stop():
             context.solve(problem, DIRECT, share=True)
         return
@@ -58,8 +65,8 @@ def run(problem: MultiPlant, context: Context, options: Options) -> None:
             break
 
 
-def _working_cells(problem: MultiPlant, context: Context) -> set[Cell] | None:
-    """When each plant is open, chosen as if there were no `min_run`. None if no plan exists."""
+def _working_cells(problem: MultiPlant, context: Context) -> set[Cell]:
+    """When each plant is open, chosen as if there were no `min_run`."""
     cells = open_cells(problem)
     if not any(plant.has_costs for plant in problem.plants):
         return cells
@@ -68,11 +75,13 @@ def _working_cells(problem: MultiPlant, context: Context) -> set[Cell] | None:
     choices.add_openings()
     model = context.model("max")
     variables, _ = season.program.fill(model)
-    outcome = context.optimize(model, time_limit=_SHARE_OF_TIME_FOR_OPENING * context.time_left)
+    rounded = len(variables) > _LARGEST_OPENING_SEARCH
+    choose_lp_method(model, context, relax=rounded)
+    seconds = _SHARE_OF_TIME_FOR_OPENING * context.time_left
+    outcome = context.optimize(model, time_limit=seconds, relax=rounded)
     context.report_bound(outcome.bound)
     if outcome.status == "infeasible":
         context.report_infeasible()
-        return None
     return cells - choices.shut([each.x for each in variables]) if outcome.solved else cells
 
 
@@ -82,14 +91,18 @@ class _Runs:
     def __init__(self, season: Season, context: Context) -> None:
         self.season = season
         self._context = context
+        self._solve_seconds = 0.0
         self._model = context.model("max")
         self._variables, _ = season.program.fill(self._model)
         choose_lp_method(self._model, context)
         min_runs = {each.name: each.min_run for each in season.problem.processes if each.min_run}
+        self._outputs = {each.name: frozenset(each.outputs) for each in season.problem.processes}
         self.least = {key: min_runs[key[0]] for key in season.levels if key[0] in min_runs}
 
     def solve(self) -> prodplan.Outcome:
+        began = time.monotonic()
         outcome = self._context.optimize(self._model)
+        self._solve_seconds = time.monotonic() - began
         self._model.lp_method = mip.LP_Method.DUAL
         return outcome
 
@@ -105,26 +118,50 @@ class _Runs:
     def _release(self, key: Cell) -> None:
         self._level(key).lb, self._level(key).ub = 0.0, mip.INF
 
-    def short(self) -> dict[Cell, float]:
+    def _short(self) -> dict[Cell, float]:
         """The runs that are too short, each with its share of its `min_run`."""
         levels = ((key, self._level(key).x, least) for key, least in self.least.items())
         return {key: x / least for key, x, least in levels if x > 1e-9 and exceeds(least, x)}
 
     def settle(self) -> bool:
         """Drops or fills up the short runs, the clearest first, and reports the plan."""
-        while short := self.short():
-            clearest = sorted(short, key=lambda key: -abs(short[key] - 0.5))
-            batch = clearest[: math.ceil(_SHARE_SETTLED_AT_ONCE * len(short))]
+        self._context.add_stats(short_runs=len(self._short()))
+        repairs_left = len(self.least)
+        while short := self._short():
+            batch = self._clearest(short)
             while not self._try({key: short[key] >= 0.5 for key in batch}):
                 if self._context.should_stop():
                     return False
                 if len(batch) > 1:
                     batch = batch[: len(batch) // 2]
-                elif self._try({batch[0]: short[batch[0]] < 0.5}):
-                    break
-                else:
-                    return False
+                    continue
+                if not self._try({batch[0]: short[batch[0]] < 0.5}):
+                    repairs_left -= 1
+                    if repairs_left < 0 or not self._repair(batch[0]):
+                        return False
+                break
         return self._report()
+
+    def _clearest(self, short: dict[Cell, float]) -> list[Cell]:
+        """The next runs to settle: at most one for an output, so that the others can make up."""
+        by_output: dict[frozenset[str], Cell] = {}
+        for key in sorted(short, key=lambda key: -abs(short[key] - 0.5)):
+            by_output.setdefault(self._outputs[key[0]], key)
+        hurried = self._context.time_left < _SOLVES_FOR_CARE * self._solve_seconds
+        share = 1 if hurried else _SHARE_SETTLED_AT_ONCE
+        return list(by_output.values())[: math.ceil(share * len(by_output))]
+
+    def _repair(self, stuck: Cell) -> bool:
+        """Settles a run that fits neither way, by undoing ever more of the earlier decisions."""
+        cell_of = {key: self.season.cell_of[self.season.levels[key]] for key in self.least}
+        alike = [key for key in self.least if self._outputs[key[0]] & self._outputs[stuck[0]]]
+        nearby = [key for key in self.least if cell_of[key] == cell_of[stuck]]
+        for undone in (alike, nearby):
+            for key in undone:
+                self._release(key)
+            if self._try({stuck: True}) or self._try({stuck: False}):
+                return True
+        return False
 
     def _try(self, switches: dict[Cell, bool]) -> bool:
         for key, on in switches.items():
@@ -146,37 +183,52 @@ class _Runs:
 
 
 def _merge_pass(runs: _Runs, context: Context) -> bool:
-    """Plans each pair of periods afresh, near ones first. Says whether the profit rose."""
+    """Chooses the runs of each window afresh, and says whether the profit rose."""
     before = context.objective
     assert before is not None
-    periods = sorted({period for _, period in runs.least})
-    apart = range(1, len(periods))
-    pairs = (pair for step in apart for pair in zip(periods, periods[step:], strict=False))
-    for pair in pairs if apart else [periods]:
+    for window in _windows(runs):
         if context.should_stop():
             return False
-        if plan := _replanned(runs.season, set(pair), context):
+        if plan := _replanned(runs.season, window, context):
             runs.rebalance(plan)
     return (context.objective or 0.0) > before + _WORTHWHILE * abs(before)
 
 
-def _replanned(whole: Season, periods: set[int], context: Context) -> SeasonPlan | None:
-    """The best plan so far with these periods planned afresh, where that gains."""
+def _windows(runs: _Runs) -> Iterator[set[Cell]]:
+    """Each pair of periods, near ones first, and in a small season each plant as well."""
+    cells = runs.season.cells
+    periods = sorted({period for _, period in runs.least})
+    apart = range(1, len(periods))
+    pairs = (pair for step in apart for pair in zip(periods, periods[step:], strict=False))
+    for pair in pairs if apart else [periods]:
+        yield {cell for cell in cells if cell[1] in pair}
+    if len(runs.season.cell_of) <= _LARGEST_WHOLE_MERGE:
+        for plant in runs.season.problem.plants:
+            yield {cell for cell in cells if cell[0] == plant.name}
+
+
+def _replanned(whole: Season, window: set[Cell], context: Context) -> SeasonPlan | None:
+    """The best plan so far with the runs of this window chosen afresh, where that gains."""
     problem, plan = whole.problem, context.plan
+    small = len(whole.cell_of) <= _LARGEST_WHOLE_MERGE
+    free = {period for _, period in (whole.cells if small else window)}
     rest = SeasonPlan(
-        [each for each in plan.intakes if each.period not in periods],
-        [each for each in plan.runs if each.period not in periods],
+        [each for each in plan.intakes if each.period not in free],
+        [each for each in plan.runs if each.period not in free],
     )
     elsewhere: dict[Cell, float] = defaultdict(float)
     for row in problem.evaluate(rest).tables["schedule"]:
         elsewhere[row["product"], row["period"]] += row["made"]
-    cells = {cell for cell in whole.cells if cell[1] in periods}
+    cells = {cell for cell in whole.cells if cell[1] in free}
     season = Season(problem, cells=cells, elsewhere=elsewhere)
     choices = Choices(season, context)
     choices.add_min_runs(or_decline=False)
     model = context.model("max")
     variables, _ = season.program.fill(model)
     start = {variables[j]: on for j, on in choices.switches(plan).items()}
+    for key, j in choices.running.items():
+        if season.cell_of[season.levels[key]] not in window:
+            variables[j].lb = variables[j].ub = start[variables[j]]
     outcome = context.optimize(
         model, start=start, max_nodes=_NODES_FOR_A_MERGE, time_limit=context.time_left / 4
     )

@@ -59,9 +59,9 @@ def declines_for_size(problem: MultiPlant) -> str | None:
     return too_large(variables, "Pool like lots, or use longer periods.")
 
 
-def choose_lp_method(model: mip.Model, context: Context) -> None:
+def choose_lp_method(model: mip.Model, context: Context, *, relax: bool = False) -> None:
     """On a large season with no basis yet, HiGHS's barrier is much faster than its simplex."""
-    if context.solver == "highs" and not model.num_int and model.num_cols > _LARGE_MODEL:
+    if context.solver == "highs" and (relax or not model.num_int) and model.num_cols > _LARGE_MODEL:
         model.lp_method = mip.LP_Method.BARRIER
 
 

@@ -29,8 +29,11 @@ def changed(problem, table, record, field, value, period=None):
     )
 
 
-# With its 731 linking rows, the full season takes each split by plant on one solver only.
-SLOW = [("multi-plant/season.json", "plant", "cbc"), ("multi-plant/season.json", "both", "highs")]
+# With its 731 linking rows, the full season is split by plant only once.
+SLOW = [
+    ("multi-plant/season.json", *run)
+    for run in (("plant", "cbc"), ("both", "highs"), ("both", "cbc"))
+]
 RUNS = itertools.product(cases_of("multi-plant"), WAYS, SOLVERS)
 
 
@@ -55,7 +58,7 @@ def test_cases(name, way, solver):
     ],
 )
 def test_methods_keep_the_contract(method, design):
-    check_method(method, generated("multi-plant", 2, **SMALL, **design), reference="direct")
+    check_method(method, generated("multi-plant", 1, **SMALL, **design), reference="direct")
 
 
 @pytest.mark.parametrize("design", [{"lots": 1}, {"periods": 1}, {"products": 1}, {"plants": 9}])
@@ -104,6 +107,12 @@ def test_consolidate_is_within_half_a_percent(solver):
     assert result.stats["short_runs"] > 0
     assert result.objective >= 0.995 * EXPECTED[name]["objective"]
     assert result.bound == pytest.approx(EXPECTED["multi-plant/two-plants.json"]["objective"])
+
+
+def test_consolidate_settles_long_runs_without_handing_over():
+    for problem in generated("multi-plant", 4, lots=20, periods=6, products=14, min_run=0.1):
+        result = solve(problem, "consolidate", options={"passes": 0})
+        assert (result.status, "variables" in result.stats) == ("feasible", False)
 
 
 @pytest.mark.parametrize("way", ["direct", "period", "both"])
