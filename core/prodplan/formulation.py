@@ -27,8 +27,9 @@ class Formulation(Method):
     """A method as a function `build(problem, model, options)` that fills a `mip.Model`.
 
     `build` returns the function that reads the plan from the solved model. Either may take a
-    `context` as well; a reader that solves or asks for duals must. A `relaxation` gives
-    a bound and no plan. An `approximation` gives a plan, but neither a bound nor a proof.
+    `context` as well; a reader that solves must, or it is also called during the search. A
+    `relaxation` gives a bound and no plan. An `approximation` gives a plan, but neither a bound
+    nor a proof.
 
     One that refines and re-solves gives `run`, a function as a `Method` has. That then does the
     solving, and `build` serves `export`.

@@ -22,7 +22,7 @@ class _Draw:
 def generator_for(kind: str) -> Generator:
     generator = installed().generators.get(problem_class(kind).kind)
     if generator is None:
-        raise InputError(f"{kind} has no generator. Start from `prodplan example` instead.")
+        raise InputError(f"{kind} has no generator. Give a file of your own.")
     return generator
 
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from prodplan.charting import heat_map, label_periods, shortened
 from prodplan.evaluation import Change
 from prodplan.limits import MAX_VARIABLES
-from prodplan.text import listed, number, suggestion
+from prodplan.text import listed, number, quoted, suggestion
 
 __all__ = [
     "TOLERANCE",
@@ -27,6 +27,7 @@ __all__ = [
     "mip",
     "np",
     "number",
+    "quoted",
     "read_text",
     "shortened",
     "suggestion",

@@ -17,9 +17,6 @@ _SUGGESTIONS = 20
 
 
 def faults(problem: MultiPlant) -> Iterator[Fault]:
-    for table in ("plants", "lots", "intakes", "products"):
-        if not getattr(problem, table):
-            yield Fault("the table is empty. Give it at least one row.", field=table)
     for row, plant in enumerate(problem.plants):
         for period, value in enumerate(plant.open, 1):
             if value not in (0, 1):

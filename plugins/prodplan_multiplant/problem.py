@@ -121,10 +121,10 @@ class MultiPlant(prodplan.Problem):
     headline_tables = ("plants", "products")
 
     periods: Annotated[Periods, Field("A count, or a list of labels")]
-    plants: Annotated[Sequence[Plant], Field("Where the work is done")]
-    lots: Annotated[Sequence[Lot], Field("The raw material on offer")]
-    intakes: Annotated[Sequence[Intake], Field("The ways to take a lot in")]
-    products: Annotated[Sequence[Product], Field("What is sold")]
+    plants: Annotated[Sequence[Plant], Field("Where the work is done", min=1)]
+    lots: Annotated[Sequence[Lot], Field("The raw material on offer", min=1)]
+    intakes: Annotated[Sequence[Intake], Field("The ways to take a lot in", min=1)]
+    products: Annotated[Sequence[Product], Field("What is sold", min=1)]
     processes: Annotated[Sequence[Process], Field("What turns materials into others")] = ()
     resources: Annotated[Sequence[Resource], Field("What limits a plant")] = ()
     seasonal_shifts: Annotated[

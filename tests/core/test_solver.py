@@ -12,6 +12,7 @@ import pytest
 
 from prodplan.solver import new_model
 from prodplan.solver.elastic import stretch
+from tests.support import SOLVERS
 
 
 def fresh(solver, sense="min", seed=0, seconds=math.inf):
@@ -194,6 +195,30 @@ def test_unbounded_is_told_from_infeasible(solver, var_type, need, status):
     model.objective = free + x
     assert model.run().status == status
     assert model.run().status == status
+
+
+def test_the_solvers_agree_on_which_lps_are_infeasible_or_unbounded():
+    def statuses(solver, seed):
+        draw = random.Random(seed)
+        model = fresh(solver)
+        xs = [model.add_var(lb=draw.choice([0, -math.inf])) for _ in range(6)]
+        for _ in range(5):
+            row = mip.xsum(draw.choice([0, 0, 1, -1, 2.5, -4]) * x for x in xs)
+            limit = draw.randint(-9, 9)
+            model.add_constr(row == limit if draw.random() < 0.5 else row <= limit)
+        for _ in range(3):
+            model.objective = mip.xsum(draw.randint(-3, 6) * x for x in xs)
+            yield model.run().status
+
+    found = {name: [s for seed in range(120) for s in statuses(name, seed)] for name in SOLVERS}
+    assert found["cbc"] == found["highs"]
+    assert set(found["highs"]) == {"optimal", "infeasible", "unbounded"}
+
+
+def test_an_objective_constant_counts(solver):
+    model, *_ = small_lp(solver)
+    model.objective_const = 7
+    assert model.run().objective == pytest.approx(42)
 
 
 def test_a_stopped_search_has_a_plan_and_a_valid_bound(solver):

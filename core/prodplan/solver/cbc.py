@@ -1,4 +1,4 @@
-"""CBC through python-mip, kept quiet."""
+"""CBC through python-mip, kept quiet and held to its statuses."""
 
 from __future__ import annotations
 
@@ -10,9 +10,10 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-import mip
+from mip import OptimizationStatus as Status
 from mip.cbc import SolverCbc
 
+_ENDLESS = 1e19
 # CBC keeps global state, and so does the redirection.
 _one_at_a_time = threading.RLock()
 
@@ -24,16 +25,36 @@ class Cbc(SolverCbc):
         # A start finds its variables by name.
         super().add_var(obj, lb, ub, var_type, column, name or f"x{len(self.model.vars)}")
 
+    def set_objective_const(self, const: float) -> None:
+        # mip has no setter for CBC, and drops the constant in silence.
+        self._objconst = const
+
     def optimize(self, relax: bool = False, lp_preprocess: bool = False) -> Any:
         with _one_at_a_time, _stdout_discarded():
             # Only CBC's LP path starts from the last basis and tells unbounded from infeasible.
-            linear = relax or not self.model.num_int
-            status = super().optimize(linear, lp_preprocess)
-            if status == mip.OptimizationStatus.INFEASIBLE and not linear:
-                relaxed = super().optimize(True)
-                if relaxed == mip.OptimizationStatus.UNBOUNDED:
-                    return relaxed
+            if relax or not self.model.num_int:
+                return self._solve_lp()
+            status = super().optimize(False, lp_preprocess)
+            if status == Status.INFEASIBLE and super().optimize(True) == Status.UNBOUNDED:
+                return Status.UNBOUNDED
             return status
+
+    def _solve_lp(self) -> Any:
+        """Now and then CBC calls an unbounded LP infeasible, or optimal at a huge value."""
+        status = super().optimize(True)
+        if status == Status.INFEASIBLE and self._has_a_solution():
+            status = super().optimize(True)
+            status = Status.UNBOUNDED if status == Status.INFEASIBLE else status
+        if status == Status.OPTIMAL and abs(self.get_objective_value()) >= _ENDLESS:
+            return Status.UNBOUNDED
+        return status
+
+    def _has_a_solution(self) -> bool:
+        objective = self.model.objective
+        self.model.objective = 0
+        status = super().optimize(True)
+        self.model.objective = objective
+        return bool(status == Status.OPTIMAL)
 
 
 @contextlib.contextmanager

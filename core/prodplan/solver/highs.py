@@ -40,6 +40,7 @@ _IMPROVING_SOLUTION, _SEARCH_TICK = 4, 6
 _INTERRUPTED = 17
 _SECONDS_BETWEEN_BOUNDS = 0.2
 _SOLVED = (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
+_UNDECIDED = [mip.OptimizationStatus[name] for name in ("ERROR", "NO_SOLUTION_FOUND", "FEASIBLE")]
 _this_thread = threading.local()
 
 
@@ -87,18 +88,25 @@ class Highs(_interface.SolverHighs):  # type: ignore[name-defined]
         self._pass_start()
         # mip's own relaxation changes the model back, and that erases the objective value.
         self._set_bool_option_value("solve_relaxation", relax)
-        try:
-            with _destruction_put_off():
-                status = super().optimize()
-        except mip.InterfacingError:
-            status = mip.OptimizationStatus.ERROR
-        self._objective = super().get_objective_value() if status in _SOLVED else None
         linear = relax or not self.num_int()
+        status = self._run()
+        if linear and status in _UNDECIDED and time.monotonic() < self.model.deadline:
+            # From an old basis, the simplex method sometimes ends in an error or undecided.
+            self._lib.Highs_clearSolver(self._model)
+            status = self._run()
+        self._objective = super().get_objective_value() if status in _SOLVED else None
         optimal = status == mip.OptimizationStatus.OPTIMAL
         self._bound = (self._objective if optimal else None) if linear else self._search_bound()
         if status not in _SOLVED:
             self._forget_values()
         return status
+
+    def _run(self) -> Any:
+        try:
+            with _destruction_put_off():
+                return super().optimize()
+        except mip.InterfacingError:
+            return mip.OptimizationStatus.ERROR
 
     def _forget_values(self) -> None:
         self._x: list[float] = []

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from prodplan import Fault, InputError
-from prodplan.toolkit import suggestion
-from prodplan_decomposition.files.draft import Draft, fault_at, file_error, numbered_lines, shown
+from prodplan.toolkit import quoted, suggestion
+from prodplan_decomposition.files.draft import Draft, fault_at, file_error, numbered_lines
 
 _WITH_NUMBER = ("PRESOLVED", "CONSDEFAULTMASTER", "NBLOCKS", "BLOCK", "BLOCKCONSS", "BLOCKVARS")
 # A variable's block follows from its rows, so the names in these sections are only checked.
@@ -46,7 +46,7 @@ class _Listing:
 
     def begin(self, at: int, keyword: str, figure: str) -> None:
         if not (figure.isascii() and figure.isdigit() and len(figure) < 10):
-            message = f"{keyword} must be followed by a whole number, not by {shown(figure)}."
+            message = f"{keyword} must be followed by a whole number, not by {quoted(figure)}."
             raise file_error(self._path, at, message)
         if keyword in ("PRESOLVED", "CONSDEFAULTMASTER", "NBLOCKS"):
             self.settings[keyword], self._section = int(figure), ""
@@ -59,13 +59,13 @@ class _Listing:
 
     def take(self, at: int, name: str) -> None:
         if not self._section:
-            message = f"{shown(name)} is in no section. Put BLOCK 1 or MASTERCONSS before it."
+            message = f"{quoted(name)} is in no section. Put BLOCK 1 or MASTERCONSS before it."
             raise file_error(self._path, at, message)
         if self._section in _OF_VARIABLES:
             if name not in self._draft.variables:
-                self._complain(at, f"the model has no variable {shown(name)}. Remove it.")
+                self._complain(at, f"the model has no variable {quoted(name)}. Remove it.")
         elif name not in self._draft.rows:
-            self._complain(at, f"the model has no row {shown(name)}. {self._advice(name)}".strip())
+            self._complain(at, f"the model has no row {quoted(name)}. {self._advice(name)}".strip())
         elif name in self._listed_at and self._draft.rows[name].block != self._block:
             first = self._listed_at[name]
             self._complain(at, f"the row {name} is on line {first} as well. Remove one of them.")

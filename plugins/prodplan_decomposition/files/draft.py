@@ -22,11 +22,6 @@ def file_error(path: Path, line: int | None, message: str) -> InputError:
     return InputError(fault_at(path, line, message))
 
 
-def shown(word: str) -> str:
-    """A word from a file, short enough for a message."""
-    return f'"{word}"' if len(word) <= 60 else f'"{word[:57]}..."'
-
-
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     return enumerate(re.split(r"\r\n?|\n", text), 1)
 

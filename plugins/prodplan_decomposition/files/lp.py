@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from prodplan import InputError
+from prodplan.toolkit import quoted
 from prodplan_decomposition.files.draft import (
     Draft,
     DraftRow,
     DraftVariable,
     file_error,
     numbered_lines,
-    shown,
 )
 
 _HEADING = re.compile(
@@ -58,7 +58,7 @@ def _sections(path: Path, text: str) -> list[tuple[_Token, list[_Token]]]:
             line = line[match.end() :]
         tokens = [_Token(str(each.lastgroup), each[0], at) for each in _TOKEN.finditer(line)]
         if tokens and not sections:
-            message = f"an LP file starts with Minimize or Maximize, not {shown(line.strip())}."
+            message = f"an LP file starts with Minimize or Maximize, not {quoted(line.strip())}."
             raise file_error(path, at, message)
         if tokens:
             sections[-1][1].extend(tokens)
@@ -100,7 +100,7 @@ class _Section:
             elif kind in ("integers", "binaries"):
                 self._whole_variable()
             else:
-                message = f"the section {shown(self._heading.text)} is not supported. Remove it."
+                message = f"the section {quoted(self._heading.text)} is not supported. Remove it."
                 raise file_error(self._path, self._heading.line, message)
 
     @property
@@ -115,7 +115,7 @@ class _Section:
 
     def _unexpected(self, wanted: str) -> InputError:
         _, text, line = self._next
-        found = shown(text) if text else "the end of the section"
+        found = quoted(text) if text else "the end of the section"
         advice = " Only linear models are read." if text in ("[", "^", "*") else ""
         return file_error(self._path, line, f"{wanted} is due here, not {found}.{advice}")
 
@@ -142,7 +142,7 @@ class _Section:
         if same_line and self._next.kind != "end" and not labelled:
             raise self._unexpected("with only a number on the right side, a new line")
         if name in self._draft.rows:
-            raise file_error(self._path, line, f"there are two rows {shown(name)}. Rename one.")
+            raise file_error(self._path, line, f"there are two rows {quoted(name)}. Rename one.")
         self._draft.rows[name or self._spare_name()] = row
 
     def _spare_name(self) -> str:

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from prodplan.toolkit import listed
-from prodplan_decomposition.files.draft import Draft, DraftRow, file_error, numbered_lines, shown
+from prodplan.toolkit import listed, quoted
+from prodplan_decomposition.files.draft import Draft, DraftRow, file_error, numbered_lines
 
 _NUMBER = re.compile(
     r"[-+]?(([0-9]+(\.[0-9]*)?|\.[0-9]+)([ed][-+]?[0-9]+)?|inf(inity)?)", re.I | re.A
@@ -43,7 +43,7 @@ def _fixed_fields(line: str) -> list[str]:
 
 def _number(word: str) -> float:
     if not _NUMBER.fullmatch(word):
-        raise _LineError(f"{shown(word)} is not a number.")
+        raise _LineError(f"{quoted(word)} is not a number.")
     return float(word.lower().replace("d", "e"))
 
 
@@ -96,11 +96,11 @@ class _Reader:
         raise _LineError("it has no ENDATA. Check that the file is whole, and add that line.")
 
     def _no_section(self, fields: list[str]) -> None:
-        raise _LineError(f"{shown(fields[0])} is in no section. An MPS file starts with ROWS.")
+        raise _LineError(f"{quoted(fields[0])} is in no section. An MPS file starts with ROWS.")
 
     def _sense(self, fields: list[str]) -> None:
         if not re.fullmatch("(MAX|MIN)(IMI[SZ]E)?", " ".join(fields).upper()):
-            raise _LineError(f"OBJSENSE is MAX or MIN, not {shown(' '.join(fields))}.")
+            raise _LineError(f"OBJSENSE is MAX or MIN, not {quoted(' '.join(fields))}.")
         self._draft.maximize = fields[0].upper().startswith("MAX")
 
     def _objective_name(self, fields: list[str]) -> None:
@@ -111,7 +111,7 @@ class _Reader:
             raise _LineError("a line of ROWS holds N, L, G or E, and then a name.")
         kind, name = fields[0].upper(), fields[1]
         if name in self._kinds:
-            raise _LineError(f"there are two rows {shown(name)}. Rename one.")
+            raise _LineError(f"there are two rows {quoted(name)}. Rename one.")
         self._kinds[name] = kind
         self._draft.rows[name] = DraftRow()
         if kind == "N" and not self._objective:
@@ -135,7 +135,7 @@ class _Reader:
     def _pairs(self, fields: list[str]) -> Iterator[tuple[str, float]]:
         for row, value in zip(fields[::2], fields[1::2], strict=True):
             if row not in self._kinds:
-                raise _LineError(f"there is no row {shown(row)}. Add it to ROWS.")
+                raise _LineError(f"there is no row {quoted(row)}. Add it to ROWS.")
             yield row, _number(value)
 
     def _by_row(self, section: str, fields: list[str]) -> Iterator[tuple[str, float]]:
@@ -156,7 +156,7 @@ class _Reader:
         kind, value = kind.upper(), 0.0
         if kind not in _WITH_VALUE + _WITHOUT_VALUE:
             kinds = listed(_WITH_VALUE + _WITHOUT_VALUE, "or")
-            raise _LineError(f"the bound {shown(kind)} is not supported. Use {kinds}.")
+            raise _LineError(f"the bound {quoted(kind)} is not supported. Use {kinds}.")
         spare_value = len(names) == 3 or (len(names) == 2 and names[1] not in self._draft.variables)
         if names and (kind in _WITH_VALUE or (spare_value and _NUMBER.fullmatch(names[-1]))):
             value = _number(names.pop())
@@ -165,7 +165,7 @@ class _Reader:
         if len(names) == 2:
             self._one_set("BOUNDS", names[0])
         if names[-1] not in self._draft.variables:
-            raise _LineError(f"there is no variable {shown(names[-1])}. Add it to COLUMNS.")
+            raise _LineError(f"there is no variable {quoted(names[-1])}. Add it to COLUMNS.")
         self._set_bound(names[-1], kind, value)
 
     def _set_bound(self, name: str, kind: str, value: float) -> None:
@@ -185,7 +185,7 @@ class _Reader:
         draft = self._draft
         if self._objective:
             if self._kinds.get(self._objective) != "N":
-                raise _LineError(f"OBJNAME names {shown(self._objective)}, which is no N row.")
+                raise _LineError(f"OBJNAME names {quoted(self._objective)}, which is no N row.")
             for name, factor in draft.rows.pop(self._objective).terms.items():
                 draft.variables[name].objective = factor
             draft.constant = 0.0 - self._sides.get(self._objective, 0.0)

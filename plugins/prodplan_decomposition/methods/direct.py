@@ -11,9 +11,7 @@ from prodplan_decomposition.plan import BlockPlan
 from prodplan_decomposition.problem import BlockLP
 
 
-def build(
-    problem: BlockLP, model: mip.Model, options: object, context: prodplan.Context
-) -> Callable[[], BlockPlan]:
+def build(problem: BlockLP, model: mip.Model, context: prodplan.Context) -> Callable[[], BlockPlan]:
     variables, rows = program_of(problem).fill(model)
     if context.start is not None and model.num_int:
         given, pairs = dict(context.start.values), zip(problem.variables, variables, strict=True)
@@ -33,6 +31,10 @@ def build(
 def prodplan_methods() -> list[prodplan.Method]:
     return [
         prodplan.Formulation(
-            "direct", BlockLP, build, summary="The whole model at once, with its integers."
+            "direct",
+            BlockLP,
+            build,
+            summary="The whole model at once, with its integers.",
+            source="prodplan",
         )
     ]

@@ -139,7 +139,7 @@ def prodplan_methods() -> list[prodplan.Method]:
             run,
             kind="algorithm",
             summary="Exact, for exponential lines with a small Markov chain.",
-            source="The line's continuous-time Markov chain, with bounds from its sections",
+            source="prodplan",
             declines=declines,
         )
     ]

@@ -178,6 +178,6 @@ def prodplan_methods() -> list[prodplan.Method]:
             FlowLine,
             run,
             summary="Moves spaces between buffers, judged by fast simulation.",
-            source="prodplan's own, on the recursion of departure times",
+            source="prodplan",
         )
     ]

@@ -15,7 +15,7 @@ from prodplan_multiplant.problem import MultiPlant
 
 
 def build(
-    problem: MultiPlant, model: mip.Model, options: object, context: prodplan.Context
+    problem: MultiPlant, model: mip.Model, context: prodplan.Context
 ) -> Callable[[], SeasonPlan]:
     season = Season(problem)
     choices = Choices(season, context)

@@ -82,7 +82,7 @@ def prodplan_methods() -> list[prodplan.Method]:
             build,
             run=run,
             summary="A variable for each operation and period. Suits every plant.",
-            source="prodplan's own: the path model, summed over the routes through each operation",
+            source="prodplan",
             options=Options,
             declines=declines,
         )
