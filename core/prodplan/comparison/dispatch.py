@@ -74,7 +74,7 @@ def connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            'A scheduler needs Dask, which is not installed. Run `pip install "prodplan[cluster]"`.'
+            'A scheduler needs Dask. Install the extra `cluster`, or "dask[distributed]".'
         ) from None
     try:
         return Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)

@@ -16,6 +16,7 @@ from prodplan_lotsizing.model.runs import RunsModel, runs_size
 from prodplan_lotsizing.model.shop import Schedule, Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
+from prodplan_lotsizing.search.packing import lot_for_lot
 
 _ROUNDS_OF_REPAIR = 3
 
@@ -40,7 +41,10 @@ def run(problem: LotSizing, context: prodplan.Context, options: Options) -> LotP
     plan = _Machines(problem, context, options).plan(pooled) if pooled is not None else None
     if plan is None and options.repair and not context.should_stop():
         context.add_stats(fell_back=True)
-        context.solve(problem, "runs", share=True)
+        shop = Shop.of(problem)
+        simple = lot_for_lot(shop)
+        start = context.plan or (None if simple.overload else shop.plan(simple.schedule))
+        context.solve(problem, "runs", start=start, share=True)
     return plan
 
 

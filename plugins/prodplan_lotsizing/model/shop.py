@@ -100,6 +100,11 @@ class Shop:
             sum(_opening_stock_cost(item) for item in items),
         )
 
+    @property
+    def stock_is_free(self) -> bool:
+        """Whether holding and backlog cost nothing."""
+        return not any(item.holding_cost or item.backlog_cost for item in self.items)
+
     def cells(self) -> Iterator[Cell]:
         """Every place and time at which an item may be made."""
         return (

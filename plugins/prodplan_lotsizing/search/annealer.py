@@ -29,7 +29,6 @@ class Annealer:
         self.shop, self.draw = shop, draw
         self.net = _network_of(shop)
         self.moves_a_second = 1e4
-        self.stock_is_free = not any(x.holding_cost or x.backlog_cost for x in shop.items)
 
     def cool(self, draft: Draft, guide: Guide, heat: float, seconds: float) -> Iterator[Schedule]:
         """Anneals from a draft. Yields the best schedule now and then, and at the end.
@@ -80,7 +79,7 @@ class Annealer:
         rewards moves that save none of the cost yet, but free time where it is scarce. It would
         distort the stock, so it fades out where stock costs anything.
         """
-        rent = _RENT * (1.0 if self.stock_is_free else max(0.0, 1 - progress / 0.7))
+        rent = _RENT * (1.0 if self.shop.stock_is_free else max(0.0, 1 - progress / 0.7))
         prices = np.array(guide.prices).T.ravel()
         self.net.shifts["rent"] = rent * prices
         self.net.shifts["penalty"] = (1 - rent) * prices + surcharge

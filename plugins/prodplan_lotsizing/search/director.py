@@ -16,10 +16,12 @@ from prodplan_lotsizing.problem import LotSizing
 from prodplan_lotsizing.search.draft import Draft, Guide, draft_of, lot_scale
 from prodplan_lotsizing.search.master import Master
 from prodplan_lotsizing.search.packing import lot_for_lot
+from prodplan_lotsizing.search.proving import Proof
 from prodplan_lotsizing.search.searcher import Searcher
 
 # Sizes of the `runs` model, in variables.
-_SMALL, _LARGEST, _SOLVABLE_IN_A_SECOND = 800, 400_000, 2500
+_SMALL, _LARGEST = 800, 400_000
+_SMALL_A_SECOND, _SOLVABLE_IN_A_SECOND = 300, 2500
 # Annealing heats, taken in turn. At 0 the turn goes to the windows.
 _TURNS = (1.0, 1.0, 0.0, 0.4, 1.6, 0.7, 0.0)
 # Stints start short, for the sake of early plans, and grow to a share of the time.
@@ -51,10 +53,11 @@ class Director:
             context.report(shop.plan(self.best.schedule))
         if context.start:
             self._offer(draft_of(shop, shop.schedule(context.start)))
-        self.sizes = {
-            pooled: runs_size(Shop.of(problem, pooled=pooled)) for pooled in (True, False)
-        }
-        self.proofs = deque([True, False] if len(shop.lanes) > 1 else [False])
+        self.size = runs_size(shop)
+        self.proofs = deque([Proof.POOLED] * (len(shop.lanes) > 1) + [Proof.FULL])
+        # Where setups are the only cost, the solver's heuristics often find the last one to save.
+        if not shop.stock_is_free:
+            self.proofs.append(Proof.LEAN)
         self.prices = [[0.0] * len(shop.periods) for _ in shop.lanes]
         self.turns = itertools.cycle(_TURNS)
         self.stint = _FIRST_STINT
@@ -65,9 +68,9 @@ class Director:
 
     def run(self) -> None:
         context = self.context
-        if self.sizes[False] <= _SMALL:
+        if self.size <= _SMALL:
             searcher = Searcher(context, self.problem, 0, self.penalty)
-            self._offer(searcher.prove(self.best, min(self.budget / 3, 5.0), pooled=False))
+            self._offer(searcher.prove(self.best, min(self.budget / 3, 5.0), Proof.FULL))
         if context.should_stop():
             return
         free = [
@@ -145,15 +148,30 @@ class Director:
         left = self.context.time_left
         # With one worker, a first compilation would hold up everything else.
         early = self.budget - left < min(self.budget / 5, 3.0) and self.context.workers > 1
-        if self._is_running(Searcher.prove) or (early and self.may_anneal and self.annealings < 2):
+        has_good_plan = self.annealings >= 2 or (not self.may_anneal and not early)
+        if self._is_running(Searcher.prove) or (early and not has_good_plan):
             return None
-        while self.proofs:
-            pooled = self.proofs.popleft()
-            if self.sizes[pooled] <= min(_SOLVABLE_IN_A_SECOND * left, _LARGEST):
-                return Task(Searcher.prove, self.best, self.budget * _PROOF_SHARE, (pooled,))
-        if self.best.overload and left < self.budget / 2 and self.sizes[False] <= _LARGEST:
+        may_be_lean = has_good_plan and not self.best.overload
+        while self.proofs and (may_be_lean or self.proofs[0] is not Proof.LEAN):
+            kind = self.proofs.popleft()
+            size = runs_size(Shop.of(self.problem, pooled=kind is Proof.POOLED))
+            superseded = kind is Proof.FULL and may_be_lean and Proof.LEAN in self.proofs
+            if size <= min(_SOLVABLE_IN_A_SECOND * left, _LARGEST) and not superseded:
+                # One worker anneals a small problem well enough, so another can stay on the proof.
+                stays = (
+                    kind is Proof.LEAN
+                    and self.context.workers > 1
+                    and size <= _SMALL_A_SECOND * left
+                )
+                return Task(
+                    Searcher.prove,
+                    self.best,
+                    left if stays else self.budget * _PROOF_SHARE,
+                    (kind,),
+                )
+        if self.best.overload and left < self.budget / 2 and self.size <= _LARGEST:
             # Only the full model can show that there is no plan.
-            return Task(Searcher.prove, self.best, left, (False,))
+            return Task(Searcher.prove, self.best, left, (Proof.FULL,))
         return None
 
     def _collect(self, task: Task, draft: Draft) -> None:

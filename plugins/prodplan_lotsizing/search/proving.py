@@ -1,23 +1,30 @@
-"""Bounds from the full or the pooled `runs` model."""
+"""Bounds from a model of the whole problem."""
 
 from __future__ import annotations
 
+import enum
 import math
 import time
+from typing import TYPE_CHECKING
 
 from prodplan import Context
 from prodplan_lotsizing.model.runs import RunsModel
 from prodplan_lotsizing.model.shop import Schedule, Shop
 from prodplan_lotsizing.search.draft import Draft, draft_of
 from prodplan_lotsizing.search.packing import pack
+from prodplan_lotsizing.search.window import NO_HEURISTICS, Window, WindowModel
+
+if TYPE_CHECKING:
+    from prodplan_lotsizing.problem import LotSizing
+
+_LEAN = NO_HEURISTICS | {"mip_pscost_minreliable": 2, "mip_pool_soft_limit": 100}
 
 
 def rounded_up(shop: Shop, bound: float) -> float:
     """Where setups are the only cost and cost whole numbers, every plan costs a whole multiple."""
     machines = [machine for lane in shop.lanes for machine in lane.machines]
-    only_setups = not any(
-        item.holding_cost or item.backlog_cost for item in shop.items
-    ) and not any(machine.overtime_cost and any(machine.max_overtime) for machine in machines)
+    paid_overtime = any(each.overtime_cost and any(each.max_overtime) for each in machines)
+    only_setups = shop.stock_is_free and not paid_overtime
     costs = [item.setup_cost for item in shop.items]
     if not (
         only_setups and any(costs) and all(c.is_integer() for c in costs) and math.isfinite(bound)
@@ -27,22 +34,35 @@ def rounded_up(shop: Shop, bound: float) -> float:
     return step * math.ceil(bound / step - 1e-6 * max(1.0, abs(bound / step)))
 
 
-def prove(
-    context: Context, shop: Shop, relaxed: Shop, start: Draft, seconds: float
-) -> Draft | None:
-    """Solves `relaxed`, the shop itself or its pool, and gives the best draft that this yields.
+class Proof(enum.Enum):
+    POOLED = enum.auto()
+    """`runs` on the pooled machines. Its solution is dealt out to the real ones."""
+    FULL = enum.auto()
+    """`runs`, with the solver's own heuristics."""
+    LEAN = enum.auto()
+    """A window over everything, with no heuristics. From a good plan it branches much faster."""
+
+
+def prove(context: Context, problem: LotSizing, kind: Proof, start: Draft, seconds: float) -> Draft:
+    """Raises the bound, and gives the best draft that this yields.
 
     It runs for `seconds`, and on HiGHS for longer while the gap is on course to close.
     """
-    model = context.model()
-    runs = RunsModel(relaxed, model)
-    pooled = relaxed is not shop
+    shop, model, pooled = Shop.of(problem), context.model(), kind is Proof.POOLED
+    filled: RunsModel | WindowModel
+    if kind is Proof.LEAN:
+        everything = Window(frozenset(shop.cells()), range(len(shop.items)))
+        filled = WindowModel(shop, model, start.schedule, everything, penalty=None)
+        first = filled.start
+    else:
+        filled = RunsModel(Shop.of(problem, pooled=pooled), model)
+        first = filled.start_at(_pool(start.schedule) if pooled else start.schedule)
     watch = _Watch(context, seconds, math.inf if start.overload else start.cost)
 
     def on_solution(objective: float) -> None:
         watch.objective = min(watch.objective, objective)
         if not pooled:
-            context.report(shop.plan(runs.schedule()))
+            context.report(shop.plan(filled.schedule()))
 
     def on_bound(bound: float) -> bool:
         context.report_bound(rounded_up(shop, bound))
@@ -51,9 +71,8 @@ def prove(
     outcome = context.optimize(
         model,
         time_limit=math.inf if context.solver == "highs" else seconds,
-        start=None
-        if start.overload
-        else runs.start_at(_pool(start.schedule) if pooled else start.schedule),
+        start=None if start.overload else first,
+        highs_options=_LEAN if kind is Proof.LEAN else None,
         on_solution=on_solution,
         on_bound=on_bound,
     )
@@ -62,8 +81,8 @@ def prove(
     if outcome.bound is not None:
         context.report_bound(rounded_up(shop, outcome.bound))
     if not outcome.solved:
-        return None
-    return draft_of(shop, _spread(shop, runs.schedule()) if pooled else runs.schedule())
+        return start
+    return draft_of(shop, _spread(shop, filled.schedule()) if pooled else filled.schedule())
 
 
 class _Watch:

@@ -11,24 +11,13 @@ from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.problem import LotSizing
 from prodplan_lotsizing.search.draft import Draft, Guide, draft_of
 from prodplan_lotsizing.search.neighbourhoods import Neighbourhoods, between
-from prodplan_lotsizing.search.proving import prove
-from prodplan_lotsizing.search.window import Window, WindowModel
+from prodplan_lotsizing.search.proving import Proof, prove
+from prodplan_lotsizing.search.window import NO_HEURISTICS, Window, WindowModel
 
 if TYPE_CHECKING:
     from prodplan_lotsizing.search.annealer import Annealer
 
-# A window is small and has a start, so HiGHS's heuristics and restarts only cost time.
-_QUICK = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_pscost_minreliable": 0,
-}
+_QUICK = NO_HEURISTICS | {"mip_detect_symmetry": False, "mip_pscost_minreliable": 0}
 _SECONDS_A_WINDOW = 0.2
 
 
@@ -40,9 +29,8 @@ class Searcher:
         self.neighbourhoods = Neighbourhoods(self.shop, self.draw)
         self._annealer: Annealer | None = None
 
-    def prove(self, start: Draft, seconds: float, pooled: bool) -> Draft:
-        relaxed = Shop.of(self.problem, pooled=True) if pooled else self.shop
-        return prove(self.context, self.shop, relaxed, start, seconds) or start
+    def prove(self, start: Draft, seconds: float, kind: Proof) -> Draft:
+        return prove(self.context, self.problem, kind, start, seconds)
 
     def reoptimize(self, draft: Draft, seconds: float) -> Draft:
         """Frees one window after another."""

@@ -21,6 +21,16 @@ from prodplan_lotsizing.model.shop import Cell, Schedule, Shop
 
 # The periods that one inequality spans. Longer ones add rows and next to no strength.
 _REACH = 5
+# With a good start, HiGHS's heuristics, restarts and later cuts only cost time.
+NO_HEURISTICS: dict[str, Any] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+}
 
 
 class Window(NamedTuple):
@@ -59,7 +69,8 @@ class WindowModel:
         limit_capacity(shop, model, self.made, self.setup, extra)
         carry_one_item(shop, model, self.carried)
         carry_by_the_rule(shop, model, self.setup, self.carried)
-        model.objective = total([*costs, (1, overtime_cost), (1, setup_costs(shop, self.setup))])
+        costs += [(1, overtime_cost), (1, setup_costs(shop, self.setup)), (shop.opening_cost, 1)]
+        model.objective = total(costs)
 
     def schedule(self) -> Schedule:
         return read_schedule(self.made, self.setup, self.carried)

@@ -17,7 +17,7 @@ from prodplan_lotsizing.search.draft import Guide, draft_of
 from prodplan_lotsizing.search.master import Master
 from prodplan_lotsizing.search.packing import lot_for_lot
 from prodplan_lotsizing.search.pricing import Pricing
-from prodplan_lotsizing.search.proving import rounded_up
+from prodplan_lotsizing.search.proving import Proof, prove, rounded_up
 from prodplan_lotsizing.search.searcher import Searcher
 from prodplan_lotsizing.search.window import Window
 from tests.plugins.lotsizing.tiny import random_problem, unscreened
@@ -102,6 +102,18 @@ def test_a_window_over_everything_finds_the_optimum(seed):
     draft = inside_a_solve(problem, search)
     assert_agrees_with_the_evaluator(problem, shop, draft)
     assert draft.cost == pytest.approx(best.objective, abs=1e-2)
+
+
+def test_the_lean_proof_ends_at_the_optimum():
+    feasible = [each for each in map(solved, SEEDS) if each[2].plan]
+    assert len(feasible) > 20
+    for problem, shop, best in feasible:
+        start = lot_for_lot(shop)
+        start = draft_of(shop, shop.schedule(best.plan)) if start.overload else start
+        draft, bound = inside_a_solve(
+            problem, lambda c, p=problem, s=start: (prove(c, p, Proof.LEAN, s, 60), c.bound)
+        )
+        assert (draft.cost, bound) == pytest.approx((best.objective,) * 2, rel=2e-4, abs=1e-4)
 
 
 def test_annealing_prices_its_plans_exactly_and_finds_most_optima():
