@@ -29,6 +29,8 @@ _FIRST_STINT, _STINT_GROWTH, _LONGEST_STINT = 0.6, 1.3, 1 / 6
 _PRICING_SHARE, _PROOF_SHARE = 0.3, 0.25
 # Drafts whose costs differ by more than this factor have little to offer each other.
 _MARGIN = 1.02
+# Shares are taken of the time limit, or of this many seconds where that is longer.
+_LONGEST_BUDGET = 600.0
 _RESERVE_SECONDS = 0.1
 
 
@@ -45,7 +47,8 @@ class Director:
     def __init__(self, problem: LotSizing, context: Context, *, anneal: bool) -> None:
         self.problem, self.context, self.may_anneal = problem, context, anneal
         self.shop = shop = Shop.of(problem)
-        self.budget = min(context.time_left, 600.0)
+        self.time_at_start = context.time_left
+        self.budget = min(context.time_left, _LONGEST_BUDGET)
         self.best = lot_for_lot(shop)
         lot_cost, lot_time = lot_scale(shop, self.best)
         self.penalty = 100 * lot_cost / lot_time
@@ -146,8 +149,9 @@ class Director:
     def _next_proof(self) -> Task | None:
         """The pooled model and then the full one, once there is a good plan to prune with."""
         left = self.context.time_left
+        elapsed = self.time_at_start - left
         # With one worker, a first compilation would hold up everything else.
-        early = self.budget - left < min(self.budget / 5, 3.0) and self.context.workers > 1
+        early = elapsed < min(self.budget / 5, 3.0) and self.context.workers > 1
         has_good_plan = self.annealings >= 2 or (not self.may_anneal and not early)
         if self._is_running(Searcher.prove) or (early and not has_good_plan):
             return None
@@ -169,7 +173,7 @@ class Director:
                     left if stays else self.budget * _PROOF_SHARE,
                     (kind,),
                 )
-        if self.best.overload and left < self.budget / 2 and self.size <= _LARGEST:
+        if self.best.overload and elapsed > self.budget / 2 and self.size <= _LARGEST:
             # Only the full model can show that there is no plan.
             return Task(Searcher.prove, self.best, left, (Proof.FULL,))
         return None

@@ -182,6 +182,15 @@ def test_the_default_stops_once_the_gap_is_closed():
     assert (result.status, result.objective, result.stopped_by) == ("optimal", 95, None)
 
 
+def test_a_search_without_a_time_limit_still_turns_to_its_proof(monkeypatch):
+    monkeypatch.setattr(director, "_SMALL", 0)
+    problem = case("lot-sizing/two-machines.json")
+    result = prodplan.solve(
+        problem, time_limit=math.inf, workers=2, isolate=False, options={"anneal": False}
+    )
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1633))
+
+
 def test_the_default_proves_that_setups_do_not_fit():
     items = [Item(f"P{i}", [0] * 7 + [1] * 5, unit_time=0.01, setup_time=6) for i in range(9)]
     problem = LotSizing(12, items, [Machine("M", 10)], carry_over="none")
