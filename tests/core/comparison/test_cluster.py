@@ -150,5 +150,5 @@ def test_an_address_that_does_not_answer_is_an_input_error(monkeypatch):
 
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(prodplan.InputError, match=r"prodplan\[cluster\]"):
+    with pytest.raises(prodplan.InputError, match="the extra `cluster`"):
         dispatch.connect("tcp://127.0.0.1")
