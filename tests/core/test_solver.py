@@ -10,6 +10,7 @@ import time
 import mip
 import pytest
 
+from prodplan import InputError
 from prodplan.solver import new_model
 from prodplan.solver.elastic import stretch
 from tests.support import SOLVERS
@@ -45,7 +46,8 @@ def market_split(solver, seed=0, rows=5):
 
 def run_python(code, **env):
     environment = {k: v for k, v in os.environ.items() if k != "PMIP_HIGHS_LIBRARY"} | env
-    prelude = "import math\nfrom prodplan.solver import new_model\n"
+    prelude = "import math\nfrom prodplan import InputError
+from prodplan.solver import new_model\n"
     return subprocess.run(
         [sys.executable, "-c", prelude + code], capture_output=True, text=True, env=environment
     )
@@ -305,8 +307,21 @@ def test_long_and_repeated_names_are_harmless(solver):
     assert model.run(start=dict.fromkeys(xs, 0)).objective == pytest.approx(2)
 
 
+def test_gurobi_without_a_licence_is_an_input_error(monkeypatch):
+    def refuse(model, *_):
+        model._ownSolver, model.solver = False, None
+        raise mip.InterfacingError("Gurobi environment could not be loaded, check your license.")
+
+    monkeypatch.setattr(mip.Model, "__init__", refuse)
+    with pytest.raises(InputError, match="licence of your own"):
+        fresh("gurobi")
+
+
 def test_gurobi_where_installed():
     pytest.importorskip("gurobipy")
-    model, *_ = small_lp("gurobi", mip.INTEGER)
+    try:
+        model, *_ = small_lp("gurobi", mip.INTEGER)
+    except InputError as error:
+        pytest.skip(str(error))
     outcome = model.run()
     assert (outcome.objective, outcome.bound) == pytest.approx((134, 134))

@@ -11,7 +11,7 @@ from typing import Any
 import mip
 from mip import OptimizationStatus as MipStatus
 
-from prodplan.errors import CrashError, DeclinedError
+from prodplan.errors import CrashError, DeclinedError, InputError
 from prodplan.limits import MAX_VARIABLES
 from prodplan.problem import Sense
 from prodplan.solver import Outcome
@@ -42,7 +42,15 @@ class Model(mip.Model):
     def __init__(self, solver: str, sense: Sense, seed: int, deadline: float) -> None:
         mip_sense = mip.MINIMIZE if sense == "min" else mip.MAXIMIZE
         mended = _mended_interface(solver)
-        super().__init__("", mip_sense, solver.upper())
+        try:
+            super().__init__("", mip_sense, solver.upper())
+        except (mip.InterfacingError, FileNotFoundError) as error:
+            if solver != "gurobi":
+                raise
+            raise InputError(
+                f"Gurobi could not be started: {str(error).rstrip('.')}. python-mip needs a "
+                "licence of your own for it. Set one up, or use highs or cbc."
+            ) from None
         if mended:
             # mip's own `solver` argument raises UnboundLocalError.
             self.solver = mended(self, "", mip_sense)
