@@ -46,8 +46,7 @@ def market_split(solver, seed=0, rows=5):
 
 def run_python(code, **env):
     environment = {k: v for k, v in os.environ.items() if k != "PMIP_HIGHS_LIBRARY"} | env
-    prelude = "import math\nfrom prodplan import InputError
-from prodplan.solver import new_model\n"
+    prelude = "import math\nfrom prodplan.solver import new_model\n"
     return subprocess.run(
         [sys.executable, "-c", prelude + code], capture_output=True, text=True, env=environment
     )
