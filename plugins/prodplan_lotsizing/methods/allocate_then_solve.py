@@ -63,9 +63,10 @@ def _solve_pool(problem: LotSizing, context: prodplan.Context, options: Options)
     if not outcome.solved:
         return None
     context.add_stats(pooled_objective=outcome.objective)
+    schedule = pool.tidy(runs.schedule())
     if len(problem.machines) == 1:
-        context.report(Shop.of(problem).plan(runs.schedule()))
-    return pool.tidy(runs.schedule())
+        context.report(Shop.of(problem).plan(schedule))
+    return schedule
 
 
 class _Machines:

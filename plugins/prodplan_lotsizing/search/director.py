@@ -158,7 +158,8 @@ class Director:
         may_be_lean = has_good_plan and not self.best.overload
         while self.proofs and (may_be_lean or self.proofs[0] is not Proof.LEAN):
             kind = self.proofs.popleft()
-            size = runs_size(Shop.of(self.problem, pooled=kind is Proof.POOLED))
+            pooled = kind is Proof.POOLED
+            size = runs_size(Shop.of(self.problem, pooled=True)) if pooled else self.size
             superseded = kind is Proof.FULL and may_be_lean and Proof.LEAN in self.proofs
             if size <= min(_SOLVABLE_IN_A_SECOND * left, _LARGEST) and not superseded:
                 # One worker anneals a small problem well enough, so another can stay on the proof.

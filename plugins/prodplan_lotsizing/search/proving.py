@@ -55,7 +55,7 @@ def prove(context: Context, problem: LotSizing, kind: Proof, start: Draft, secon
         filled = WindowModel(shop, model, start.schedule, everything, penalty=None)
         first = filled.start
     else:
-        filled = RunsModel(Shop.of(problem, pooled=pooled), model)
+        filled = RunsModel(Shop.of(problem, pooled=True) if pooled else shop, model)
         first = filled.start_at(_pool(start.schedule) if pooled else start.schedule)
     watch = _Watch(context, seconds, math.inf if start.overload else start.cost)
 
