@@ -15,6 +15,8 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	rm -rf build/scaffold && mkdir -p build && $(BIN)/prodplan new-plugin build/scaffold >/dev/null
+	$(BIN)/mypy build/scaffold/prodplan_scaffold.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

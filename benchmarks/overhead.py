@@ -1,15 +1,18 @@
 """What prodplan itself costs, beside the solvers.
 
-    python benchmarks/overhead.py [start] [solve] [scale] [deadline]
+    python benchmarks/overhead.py [start] [solve] [scale] [deadline] [faults]
 
 start     `prodplan list` against importing its dependencies
 solve     a warm `prodplan.solve` against the same tiny model on bare python-mip
 scale     CPU time to load, evaluate and report, at one and at ten times the largest cases
 deadline  how long after a limit of 1 s every method returns, on both solvers
+faults    how long a hang in native code and a Ctrl-C take to end, with the best plan kept
 """
 
+import ctypes
 import json
 import os
+import signal
 import statistics
 import subprocess
 import sys
@@ -18,7 +21,7 @@ import time
 from pathlib import Path
 
 import prodplan
-from prodplan.solver import new_model
+from prodplan.solver.selection import new_model
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
@@ -154,12 +157,30 @@ def deadline():
             print(f"{method.full_name:40} {solver:5} {late:+5.2f} s  {ending}")
 
 
+def faults():
+    shop = ROOT / "examples" / "print_shop.toml"
+    problem = prodplan.load(shop)
+    start = prodplan.solve(problem, "runs")
+    # PyDLL keeps the interpreter's lock, so no thread of the worker can act.
+    hang = prodplan.Method("hang", type(problem), lambda _: ctypes.PyDLL(None).sleep(600))
+    result = prodplan.solve(problem, hang, start=start, time_limit=TIME_LIMIT)
+    print(f"a hang ends {result.seconds - TIME_LIMIT:.2f} s after the limit, {result.status}")
+    large = CASES / "print-shop" / "p140-m3.json"
+    command = [sys.executable, "-m", "prodplan", "solve", large, "--gap", "0", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as solving:
+        time.sleep(3)
+        pressed = time.perf_counter()
+        solving.send_signal(signal.SIGINT)
+        status = json.loads(solving.communicate()[0])["status"]
+    print(f"Ctrl-C ends a solve in {time.perf_counter() - pressed:.2f} s, {status}")
+
+
 def size(path):
     return path.stat().st_size
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (start, solve, scale, deadline)}
+    parts = {part.__name__: part for part in (start, solve, scale, deadline, faults)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     for name in sys.argv[1:] or parts:

@@ -19,8 +19,8 @@ from pathlib import Path
 
 import pytest
 
-from prodplan import discovery
 from prodplan.cli import main
+from prodplan.registry import discovery
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

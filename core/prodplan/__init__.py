@@ -1,32 +1,33 @@
 """Production planning with checked plans and pluggable formulations."""
 
-from prodplan.checking import check
-from prodplan.comparison import Comparison, compare
-from prodplan.context import Context
-from prodplan.data.fields import Field, Period, Periods, Series, every_period
-from prodplan.discovery import register
-from prodplan.errors import (
+from prodplan.domain.checking import check
+from prodplan.domain.errors import (
     CrashError,
     DeclinedError,
     Fault,
     InputError,
-    Interrupted,
     ProdplanError,
     ProdplanWarning,
 )
-from prodplan.evaluation import Change, Chart, Evaluation
-from prodplan.exporting import export
+from prodplan.domain.evaluation import Change, Chart, Evaluation
+from prodplan.domain.features import Feature
+from prodplan.domain.plan import Plan
+from prodplan.domain.problem import Problem, Sense
+from prodplan.domain.records.fields import Field, Period, Periods, Series, every_period
+from prodplan.domain.result import Interrupted, Progress, Result
 from prodplan.files import load, load_result
-from prodplan.formulation import Formulation
-from prodplan.generation import generate
-from prodplan.helper import Helper
-from prodplan.hooks import Generator, Reader, hookimpl
-from prodplan.method import Method
-from prodplan.pipeline import solve
-from prodplan.problem import Plan, Problem, Sense
-from prodplan.registry import methods
-from prodplan.result import Progress, Result
-from prodplan.solver import Outcome
+from prodplan.files.models import export
+from prodplan.method.context import Context
+from prodplan.method.formulation import Formulation
+from prodplan.method.helper import Helper
+from prodplan.method.method import Method
+from prodplan.pipeline.solving import solve
+from prodplan.registry.discovery import register
+from prodplan.registry.generation import generate
+from prodplan.registry.hooks import Generator, Reader, Remedies, hookimpl
+from prodplan.registry.selection import methods
+from prodplan.solver.outcome import Outcome
+from prodplan.study import Comparison, compare
 
 __all__ = [
     "Change",
@@ -37,6 +38,7 @@ __all__ = [
     "DeclinedError",
     "Evaluation",
     "Fault",
+    "Feature",
     "Field",
     "Formulation",
     "Generator",
@@ -53,6 +55,7 @@ __all__ = [
     "ProdplanWarning",
     "Progress",
     "Reader",
+    "Remedies",
     "Result",
     "Sense",
     "Series",

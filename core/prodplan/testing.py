@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 from collections.abc import Iterable
 from typing import Any
 
-from prodplan.checking import check
-from prodplan.errors import DeclinedError
-from prodplan.generation import generate
-from prodplan.method import Method
-from prodplan.pipeline import solve
-from prodplan.problem import Problem
-from prodplan.result import Result
+from prodplan.domain.checking import check
+from prodplan.domain.errors import DeclinedError
+from prodplan.domain.features import Feature
+from prodplan.domain.problem import Problem
+from prodplan.domain.result import Result
+from prodplan.method.method import Method
+from prodplan.pipeline.solving import solve
+from prodplan.registry.generation import generate
+from prodplan.registry.selection import methods, open_registry
 
 __all__ = ["check_method", "generated"]
 
@@ -36,34 +39,69 @@ def check_method(
 
     The method must not crash or overrun. Its plans must keep the rules, and its bounds and proofs
     must agree with every plan found, by it or by the `reference` method, to within `tolerance`.
-    It may decline some problems, or give up on some, but not all. Returns the results.
+    It may decline some problems, or give up on some, but not all.
+
+    Each feature that it supports, and that none of the problems has, is added to one of them and
+    tried too. Returns the results of the problems as they were given.
     """
-    results: list[Result] = []
     solvers = tuple(solvers)
-    for number, problem in enumerate(problems, 1):
+    settings: dict[str, Any] = {"gap": 0, "time_limit": time_limit}
+
+    def attempt(problem: Problem, witness: str | Method | None, label: str) -> list[Result]:
         try:
-            found = [
-                solve(problem, method, solver=each, gap=0, time_limit=time_limit, options=options)
-                for each in solvers
-            ]
+            own = [solve(problem, method, solver=s, options=options, **settings) for s in solvers]
         except DeclinedError:
-            continue
-        results += found
-        if reference is not None:
-            found.append(solve(problem, reference, gap=0, time_limit=time_limit))
+            return []
+        found = own if witness is None else [*own, solve(problem, witness, **settings)]
         for result in found:
             breaches = [
                 *_own_breaches(problem, result, time_limit, tolerance),
                 *(b for other in found for b in _contradictions(problem, result, other, tolerance)),
             ]
             if breaches:
-                where = f"{result.method} on {result.solver}, problem {number}"
+                where = f"{result.method} on {result.solver}, {label}"
                 raise AssertionError(f"{where}: {' '.join(breaches)}")
+        return own
+
+    results: list[Result] = []
+    taken: list[Problem] = []
+    for number, problem in enumerate(problems, 1):
+        if own := attempt(problem, reference, f"problem {number}"):
+            results += own
+            taken.append(problem)
     if not results:
         raise AssertionError("The method declined every problem, so nothing was checked.")
     if all(result.status == "no-plan" for result in results):
         raise AssertionError("The method gave no plan, bound or proof for any problem.")
+    for feature in _untried_features(method, taken, options):
+        examples = (feature.example(problem) for problem in taken)
+        label = f"a problem with {feature.words}"
+        if not any(attempt(each, _witness(each, method, reference), label) for each in examples):
+            raise AssertionError(f"The method claims {feature.name}, but declines {label}.")
     return results
+
+
+def _untried_features(method: str | Method, taken: list[Problem], options: Any) -> list[Feature]:
+    claimed = open_registry().choose(taken[0], method, options).method.supports
+    tried = {feature.name for problem in taken for feature in problem.features_used()}
+    return [each for each in taken[0].optional_features if each.name in set(claimed) - tried]
+
+
+def _witness(
+    problem: Problem, method: str | Method, reference: str | Method | None
+) -> str | Method | None:
+    """Another method that takes the problem. Only its plan can expose a bound that is too good."""
+    registry = open_registry()
+    own = method if isinstance(method, str) else method.name
+    others = [each for each in methods(problem) if each.name != own]
+    # A formulation ends once it has its proof, where a heuristic may use all of its time.
+    others.sort(key=lambda each: each.kind != "formulation")
+    candidates: list[str | Method] = [reference, *others] if reference else [*others]
+    for candidate in candidates:
+        with contextlib.suppress(DeclinedError):
+            registry.choose(problem, candidate)
+            return candidate
+    return None
 
 
 def _differ(one: float, other: float, tolerance: float) -> bool:

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from prodplan import Evaluation
 from prodplan.toolkit import denoise, exceeds, listed, number
+from prodplan_lotsizing.data import LotSizingData, Machine
 from prodplan_lotsizing.plan import Lot, LotPlan
 
-if TYPE_CHECKING:
-    from prodplan_lotsizing.problem import LotSizing, Machine
 
-
-def evaluate(problem: LotSizing, plan: LotPlan) -> Evaluation:
-    audit = _Audit(problem)
+def evaluate(problem: LotSizingData, plan: LotPlan) -> Evaluation:
+    evaluator = _Evaluator(problem)
     shifts: dict[tuple[str, int], list[Lot]] = defaultdict(list)
     for lot in plan.lots:
         shifts[lot.machine, lot.period].append(lot)
@@ -23,15 +21,15 @@ def evaluate(problem: LotSizing, plan: LotPlan) -> Evaluation:
         carried_in = {machine.initial_setup} if machine.initial_setup else set()
         for period in range(1, problem.period_count + 1):
             lots = shifts.get((machine.name, period), [])
-            audit.shift(machine, period, lots, carried_in)
+            evaluator.shift(machine, period, lots, carried_in)
             carried_in = {lot.item for lot in lots if lot.carried}
-    audit.stock(plan.lots)
-    parts = {name: denoise(cost) for name, cost in audit.costs.items()}
+    evaluator.stock(plan.lots)
+    parts = {name: denoise(cost) for name, cost in evaluator.costs.items()}
     return Evaluation(
         denoise(sum(parts.values())),
         parts=parts,
-        violations=audit.violations,
-        tables=audit.tables,
+        violations=evaluator.violations,
+        tables=evaluator.tables,
         stats={
             "setups": sum(lot.setup for lot in plan.lots),
             "carry_overs": sum(lot.carried for lot in plan.lots),
@@ -40,8 +38,8 @@ def evaluate(problem: LotSizing, plan: LotPlan) -> Evaluation:
     )
 
 
-class _Audit:
-    def __init__(self, problem: LotSizing) -> None:
+class _Evaluator:
+    def __init__(self, problem: LotSizingData) -> None:
         self.problem = problem
         self.items = {item.name: item for item in problem.items}
         self.costs = dict.fromkeys(("setups", "holding", "backlog", "overtime"), 0.0)

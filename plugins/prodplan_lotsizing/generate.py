@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 import attrs
 
 from prodplan import Field, InputError, every_period
-from prodplan_lotsizing.problem import Item, LotSizing, Machine
+from prodplan_lotsizing.data import Item, Machine
+from prodplan_lotsizing.problem import LotSizing
 
 _SMALL_JOB, _LARGE_JOB = (100, 200), (1000, 1200)
 _SHARE_OF_LARGE_JOBS = {"uniform": 0.0, "mixed": 0.15}

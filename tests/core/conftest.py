@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from prodplan import discovery
+from prodplan.registry import discovery
 from tests.core.processes import write_plugin
 
 

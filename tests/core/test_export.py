@@ -5,7 +5,7 @@ import mip
 import pytest
 
 import prodplan
-from prodplan.solver import new_model
+from prodplan.solver.selection import new_model
 from tests.core.toys import AWKWARD_NAMES, EXACT, VAN, Parcel, Van
 from tests.support import EXPECTED, case
 

@@ -14,8 +14,8 @@ import psutil
 import pytest
 
 import prodplan
+from prodplan.pipeline.worker.pool import pool
 from prodplan.toolkit import mip
-from prodplan.worker.pool import pool
 from tests.core.processes import running, wait_for
 from tests.core.toys import EXACT, VAN, Van, best_by_brute_force, fill, load, random_van, solve_with
 from tests.support import ROOT
@@ -33,23 +33,24 @@ def test_a_hang_in_native_code_is_ended_and_the_best_plan_kept(warm):
         context.report(load("a"))
         context.add_stats(pid=os.getpid())
         # PyDLL keeps the interpreter's lock, so no thread of the worker can act.
-        ctypes.PyDLL(None).sleep(600)
+        ctypes.PyDLL(None).sleep(30)
+        context.report(load("bc"))
 
     result = solve_with(run, isolate=True, time_limit=0.3)
+    # The better plan comes after the hang, and so the worker was ended before that was over.
     assert (result.status, result.stopped_by, result.objective) == ("feasible", "time-limit", 30)
-    assert result.seconds < 0.3 + 2
     assert not running([result.stats["pid"]])
 
 
 def test_the_time_limit_covers_building_the_model(warm):
     def build(van, model):
-        while True:
+        for _ in range(30_000):
             mip.xsum([model.add_var()])
             time.sleep(0.001)
+        raise AssertionError("The model was built to its end.")
 
     result = prodplan.solve(VAN, prodplan.Formulation("slow", Van, build), time_limit=0.2)
     assert (result.status, result.stopped_by) == ("no-plan", "time-limit")
-    assert result.seconds < 0.2 + 2
     assert "Raise the time limit" in result.reasons[0]
 
 

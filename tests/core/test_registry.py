@@ -6,9 +6,9 @@ import attrs
 import pytest
 
 import prodplan
-from prodplan.data.structure import structure
-from prodplan.discovery import installed
-from prodplan.registry import open_registry
+from prodplan.domain.records.structure import structure
+from prodplan.registry.discovery import installed
+from prodplan.registry.selection import open_registry
 from tests.core.toys import VAN, Van, load
 from tests.support import ROOT
 

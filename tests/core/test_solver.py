@@ -11,8 +11,8 @@ import mip
 import pytest
 
 from prodplan import InputError
-from prodplan.solver import new_model
 from prodplan.solver.elastic import stretch
+from prodplan.solver.selection import new_model
 from tests.support import SOLVERS
 
 
@@ -46,7 +46,7 @@ def market_split(solver, seed=0, rows=5):
 
 def run_python(code, **env):
     environment = {k: v for k, v in os.environ.items() if k != "PMIP_HIGHS_LIBRARY"} | env
-    prelude = "import math\nfrom prodplan.solver import new_model\n"
+    prelude = "import math\nfrom prodplan.solver.selection import new_model\n"
     return subprocess.run(
         [sys.executable, "-c", prelude + code], capture_output=True, text=True, env=environment
     )

@@ -7,13 +7,13 @@ from typing import Annotated, Any
 
 import typer
 
-from prodplan.data.schema import columns_of
-from prodplan.data.values import parse_typed
-from prodplan.errors import InputError
+from prodplan.domain.errors import InputError
+from prodplan.domain.problem import Problem
+from prodplan.domain.records.schema import columns_of
+from prodplan.domain.records.values import parse_typed
+from prodplan.domain.wording import quoted
 from prodplan.files.problems import Typed, load
-from prodplan.problem import Problem
-from prodplan.registry import Registry
-from prodplan.text import quoted
+from prodplan.registry.selection import Registry
 
 # Paths are text, because a closing slash has a meaning and Path drops it.
 ProblemFile = Annotated[
@@ -67,7 +67,7 @@ def method_options(
     given: list[str] | None, registry: Registry, problem: Problem, method: str
 ) -> dict[str, Any]:
     automatic = method.rpartition("/")[2] == "auto"
-    offers = (
-        registry.offers(problem.kind) if automatic else [registry.find(problem.kind, method)[0]]
+    entries = (
+        registry.usable(problem.kind) if automatic else [registry.find(problem.kind, method)[0]]
     )
-    return typed_options(given, *(offer.method.options for offer in offers))
+    return typed_options(given, *(entry.method.options for entry in entries))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import json
 import typing
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,14 +15,14 @@ import typer
 from prodplan.cli import arguments as arg
 from prodplan.cli.output import say, say_facts, say_json, say_table
 from prodplan.cli.summary import figures_in_words
-from prodplan.data.schema import Column, columns_of
-from prodplan.data.values import bounds_in_words
-from prodplan.discovery import installed, problem_class, problem_classes
-from prodplan.errors import InputError
+from prodplan.domain.errors import InputError
+from prodplan.domain.problem import Problem
+from prodplan.domain.records.schema import Column, columns_of
+from prodplan.domain.records.values import bounds_in_words
+from prodplan.domain.wording import listed, quoted, suggestion
 from prodplan.files import load
-from prodplan.problem import Problem
-from prodplan.registry import Registry, open_registry
-from prodplan.text import listed, quoted, suggestion
+from prodplan.registry.discovery import installed, problem_class, problem_classes
+from prodplan.registry.selection import Registry, open_registry
 
 _TYPE_WORDS: dict[Any, str] = {
     float: "number",
@@ -42,10 +43,11 @@ def list_methods(
     catalogue = open_registry(registry or context.obj)
     kinds = [problem_class(problem).kind] if problem else catalogue.kinds()
     rows = [
-        {"problem": kind, "name": offer.method.name, "kind": offer.method.kind}
-        | {"summary": offer.method.summary, "package": offer.package}
+        {"problem": kind, "name": entry.method.name, "kind": entry.method.kind}
+        | {"summary": entry.method.summary, "package": entry.package}
+        | {"supports": list(entry.method.supports)}
         for kind in kinds
-        for offer in catalogue.offers(kind)
+        for entry in catalogue.usable(kind)
     ]
     if as_json:
         say_json(rows)
@@ -59,6 +61,8 @@ def list_methods(
             if not {name, preset.method} & set(preferences.disabled)
         ]
         say_table(("method", "kind", "summary"), own, kind)
+        if problem:
+            _say_features(catalogue, kind)
     if installed().failures:
         say()
         say("Not loaded", "bold red")
@@ -66,8 +70,18 @@ def list_methods(
         say(failure)
 
 
-def _with_package(row: dict[str, str]) -> str:
-    return row["summary"] + ("" if row["package"] == "prodplan" else f" [{row['package']}]")
+def _say_features(catalogue: Registry, kind: str) -> None:
+    methods = [entry.method for entry in catalogue.usable(kind)]
+    rows = [
+        (each.name, each.words, ", ".join(m.name for m in methods if each.name in m.supports))
+        for each in problem_class(kind).optional_features
+    ]
+    if rows:
+        say_table(("feature", "meaning", "methods that have it"), rows, "Features")
+
+
+def _with_package(row: dict[str, Any]) -> str:
+    return str(row["summary"]) + ("" if row["package"] == "prodplan" else f" [{row['package']}]")
 
 
 def show(
@@ -75,7 +89,7 @@ def show(
     name: Annotated[str, typer.Argument(help="A method, a problem, or a problem file.")],
     registry: arg.RegistryFile = None,
 ) -> None:
-    """Show a method's options, a problem's fields or a file's size."""
+    """Show a method's options, a problem's fields, or a file's size and its methods."""
     catalogue = open_registry(registry or context.obj)
     kinds = problem_classes()
     owner, _, short = name.rpartition("/")
@@ -88,7 +102,7 @@ def show(
                 say()
             _show_method(catalogue, kind, short)
     elif Path(name).exists():
-        _show_instance(load(name))
+        _show_instance(load(name), catalogue)
     else:
         known = dict.fromkeys([*kinds, *(each for kind in kinds for each in catalogue.names(kind))])
         raise InputError(
@@ -97,14 +111,15 @@ def show(
 
 
 def _show_method(catalogue: Registry, kind: str, name: str) -> None:
-    offer, preset = catalogue.find(kind, name)
-    method = offer.method
+    entry, preset = catalogue.find(kind, name)
+    method = entry.method
     aliases = [a for a, to in catalogue.preferences(kind).aliases.items() if to == method.name]
     facts = {
         "summary": method.summary,
         "kind": " ".join(filter(None, (getattr(method.run, "nature", ""), method.kind))),
+        "supports": ", ".join(method.supports),
         "source": method.source,
-        "package": offer.package,
+        "package": entry.package,
         "aliases": listed(aliases),
         f"{name} sets": ", ".join(f"{key}={json.dumps(value)}" for key, value in preset.items()),
     }
@@ -122,7 +137,7 @@ def _show_problem(problem: type[Problem]) -> None:
         _say_fields("Generator (--set)", generator.options)
 
 
-def _show_instance(problem: Problem) -> None:
+def _show_instance(problem: Problem, catalogue: Registry) -> None:
     columns = columns_of(type(problem)).values()
     sizes = {c.name: len(getattr(problem, c.name) or ()) for c in columns if c.shape == "table"}
     if problem.period_count:
@@ -130,7 +145,15 @@ def _show_instance(problem: Problem) -> None:
     say(problem.name or problem.kind, "bold")
     facts = {"problem": problem.kind, "size": figures_in_words(sizes)}
     facts["figures"] = figures_in_words(problem.facts())
+    facts["features"] = ", ".join(feature.words for feature in problem.features_used())
+    refusals = catalogue.refusals(problem)
+    facts["methods"] = ", ".join(name for name, why in refusals.items() if not why) or "none"
     say_facts((label, value) for label, value in facts.items() if value)
+    by_reason = defaultdict(list)
+    for name, reason in refusals.items():
+        by_reason[reason].append(name)
+    if rows := [(", ".join(names), reason) for reason, names in by_reason.items() if reason]:
+        say_table(("method", "why"), rows, "Declined by")
 
 
 def _say_fields(title: str, record_class: type) -> None:

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from prodplan.cli import arguments as arg
+from prodplan.cli.comparison import say_comparison
 from prodplan.cli.output import (
     BAD_INPUT,
     CRASH,
@@ -25,19 +26,18 @@ from prodplan.cli.output import (
     stderr,
     warn,
 )
-from prodplan.cli.standings import say_comparison
-from prodplan.comparison.dispatch import connect
-from prodplan.comparison.saving import FORMATS, TABLE_FORMATS
-from prodplan.comparison.scores import Row
-from prodplan.comparison.study import Study
-from prodplan.comparison.tables import (
-    status_in_words,
-)
-from prodplan.errors import InputError
+from prodplan.domain.errors import InputError
+from prodplan.domain.wording import counted, number
 from prodplan.files.formats import format_of
 from prodplan.files.problems import Typed
 from prodplan.files.writing import check_destination
-from prodplan.text import counted, number
+from prodplan.study.dispatch import connect
+from prodplan.study.saving import FORMATS, TABLE_FORMATS
+from prodplan.study.scores import Row
+from prodplan.study.study import Study
+from prodplan.study.tables import (
+    status_in_words,
+)
 
 _FILES_BLAMED = 20
 _USABLE = ("optimal", "feasible", "bound-only")

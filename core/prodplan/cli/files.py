@@ -9,17 +9,17 @@ from typing import Annotated
 
 import typer
 
-from prodplan import exporting, generation
 from prodplan.cli import arguments as arg
 from prodplan.cli.output import note, say, say_json, say_table, say_unwrapped
-from prodplan.errors import InputError
-from prodplan.files import PROBLEM_FORMATS, load
-from prodplan.files.documents import read_document
+from prodplan.domain.documents import read_document
+from prodplan.domain.errors import InputError
+from prodplan.domain.wording import quoted, suggestion
+from prodplan.files import PROBLEM_FORMATS, load, models
 from prodplan.files.problems import problem_data
 from prodplan.files.writing import check_destination, format_of, written_whole
-from prodplan.registry import open_registry
-from prodplan.shipped import shipped
-from prodplan.text import quoted, suggestion
+from prodplan.registry import generation
+from prodplan.registry.selection import open_registry
+from prodplan.registry.shipped import shipped
 
 Output = Annotated[
     str | None,
@@ -62,8 +62,8 @@ def example(
     check_destination(output, PROBLEM_FORMATS)
     if format_of(output) == ".toml":
         # A copy keeps the comments.
-        with written_whole(output) as draft:
-            shutil.copyfile(source, draft)
+        with written_whole(output) as temporary:
+            shutil.copyfile(source, temporary)
     else:
         load(source).save(output)
     say_unwrapped(f"Wrote {output}. Next: prodplan solve {shlex.quote(output)}")
@@ -118,7 +118,7 @@ def export(
     """Write a formulation as an LP or MPS file, with readable names."""
     registry = registry or context.obj
     problem = arg.load_problem(file, overrides)
-    check_destination(output, exporting.MODEL_FORMATS, inputs=[file])
+    check_destination(output, models.MODEL_FORMATS, inputs=[file])
     given = arg.method_options(options, open_registry(registry), problem, method)
-    exporting.export(problem, method, output, options=given, seed=seed, registry=registry)
+    models.export(problem, method, output, options=given, seed=seed, registry=registry)
     note(f"Wrote {output}")

@@ -11,11 +11,11 @@ from typing import Annotated
 import typer
 
 from prodplan.cli.output import say_unwrapped
-from prodplan.discovery import installed
-from prodplan.errors import InputError
+from prodplan.domain.errors import InputError
+from prodplan.domain.wording import quoted
 from prodplan.files.writing import written_whole
-from prodplan.registry import open_registry
-from prodplan.text import quoted
+from prodplan.registry.discovery import installed
+from prodplan.registry.selection import open_registry
 
 _TEMPLATE = Path(__file__).with_name("plugin_template")
 
@@ -39,12 +39,12 @@ def new_plugin(
     if folder.exists():
         raise InputError(f"{folder} already exists. Choose another name, or remove it.")
     words = {"method": method, "module": module}
-    with written_whole(folder) as draft:
-        draft.mkdir()
+    with written_whole(folder) as temporary:
+        temporary.mkdir()
         for template in sorted(_TEMPLATE.glob("*.in")):
             file_name = template.stem.replace("MODULE", module)
             text = string.Template(template.read_text(encoding="utf-8")).substitute(words)
-            (draft / file_name).write_text(text, encoding="utf-8")
+            (temporary / file_name).write_text(text, encoding="utf-8")
     # Without a slash, pip would take the folder for a name to look up.
     place = str(folder) if folder.is_absolute() else f"./{folder}"
     say_unwrapped(f"Wrote {folder}. The formulation is in {folder / module}.py. Next:")

@@ -13,11 +13,11 @@ from rich.segment import SegmentLines
 from rich.table import Table
 from rich.text import Text
 
-from prodplan.discovery import package_to_blame
-from prodplan.errors import CrashError, ProdplanError
-from prodplan.files.documents import document_text
-from prodplan.text import number, printable
-from prodplan.worker.serve import describe
+from prodplan.domain.documents import document_text
+from prodplan.domain.errors import CrashError, ProdplanError
+from prodplan.domain.wording import number, printable
+from prodplan.pipeline.worker.serve import describe
+from prodplan.registry.discovery import package_to_blame
 
 NO_PLAN, BAD_INPUT, CRASH, INTERRUPTED = 1, 2, 3, 130
 

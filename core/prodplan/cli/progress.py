@@ -10,8 +10,8 @@ from rich.live import Live
 from rich.text import Text
 
 from prodplan.cli.output import note, plain, stderr
-from prodplan.result import Progress
-from prodplan.text import number, percent
+from prodplan.domain.result import Progress
+from prodplan.domain.wording import number, percent
 
 _SECONDS_BETWEEN_LOG_LINES = 2.0
 

@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from prodplan import checking, pipeline
 from prodplan.cli import arguments as arg
 from prodplan.cli.output import (
     CRASH,
@@ -20,14 +19,15 @@ from prodplan.cli.output import (
 )
 from prodplan.cli.progress import live_progress
 from prodplan.cli.summary import say_evaluation, say_result
-from prodplan.errors import Interrupted
+from prodplan.domain import checking
+from prodplan.domain.result import Interrupted, Result, strict_data
 from prodplan.files import RESULT_FORMATS, load_plan
 from prodplan.files.formats import format_of
 from prodplan.files.writing import check_destination
-from prodplan.registry import open_registry
+from prodplan.pipeline import solving
+from prodplan.pipeline.worker.pool import pool
+from prodplan.registry.selection import open_registry
 from prodplan.report import get_ready
-from prodplan.result import Result, strict_data
-from prodplan.worker.pool import pool
 
 
 def solve(
@@ -72,7 +72,7 @@ def solve(
             get_ready()
     try:
         with live_progress() as on_progress:
-            result = pipeline.solve(
+            result = solving.solve(
                 problem,
                 method,
                 solver=solver,

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from prodplan.cli.output import say, say_facts, say_table, shown
-from prodplan.data.structure import unstructure
-from prodplan.evaluation import Evaluation, Table
-from prodplan.problem import Problem
-from prodplan.result import Result
-from prodplan.text import counted, heading, number, percent, verdict_in_words
+from prodplan.domain.evaluation import Evaluation, Table
+from prodplan.domain.problem import Problem
+from prodplan.domain.records.structure import unstructure
+from prodplan.domain.result import Result
+from prodplan.domain.wording import counted, heading, number, percent, verdict_in_words
 
 _ROWS_SHOWN = 60
 _MESSAGES_SHOWN = 40

@@ -9,24 +9,24 @@ from typing import Any
 
 import attrs
 
-from prodplan.data.located import Located
-from prodplan.data.schema import columns_of
-from prodplan.data.structure import unstructure
-from prodplan.data.values import parse_typed
-from prodplan.discovery import installed, problem_class, problem_classes
-from prodplan.errors import Fault, InputError
-from prodplan.files.documents import (
+from prodplan.domain.documents import (
     document_text,
     file_error,
     read_document,
     read_text,
     take_format_version,
 )
+from prodplan.domain.errors import Fault, InputError
+from prodplan.domain.problem import Problem, structure_problem
+from prodplan.domain.records.located import Located
+from prodplan.domain.records.schema import columns_of
+from prodplan.domain.records.structure import unstructure
+from prodplan.domain.records.values import parse_typed
+from prodplan.domain.result import FORMAT_VERSION
+from prodplan.domain.wording import listed
 from prodplan.files.formats import PROBLEM_FORMATS, WORKBOOKS, format_of, has_sheets
 from prodplan.files.writing import check_destination, written_whole
-from prodplan.problem import Problem, structure_problem
-from prodplan.result import FORMAT_VERSION
-from prodplan.text import listed
+from prodplan.registry.discovery import installed, problem_class, problem_classes
 
 _HEAD = 4096
 
@@ -112,8 +112,8 @@ def save_problem(problem: Problem, path: str | PathLike[str]) -> None:
         raise file_error(
             path, "a field is None in place of its default, and TOML has no null. Use JSON."
         )
-    with written_whole(path) as draft:
-        draft.write_text(document_text(data, format_of(path)), encoding="utf-8")
+    with written_whole(path) as temporary:
+        temporary.write_text(document_text(data, format_of(path)), encoding="utf-8")
     return None
 
 

@@ -9,17 +9,17 @@ from typing import Any, TypeVar
 
 import attrs
 
-from prodplan.data.located import Located
-from prodplan.data.structure import structure
-from prodplan.discovery import problem_class
-from prodplan.errors import InputError
-from prodplan.evaluation import Change
-from prodplan.files.documents import document_text, file_error, read_document, take_format_version
+from prodplan.domain.documents import document_text, file_error, read_document, take_format_version
+from prodplan.domain.errors import InputError
+from prodplan.domain.evaluation import Change
+from prodplan.domain.problem import Problem
+from prodplan.domain.records.located import Located
+from prodplan.domain.records.structure import structure
+from prodplan.domain.result import Progress, Result, strict_data
 from prodplan.files.formats import RESULT_FORMATS, format_of, has_sheets
 from prodplan.files.stored import Stored, check_kind, no_plan
 from prodplan.files.writing import check_destination, written_whole
-from prodplan.problem import Problem
-from prodplan.result import Progress, Result, strict_data
+from prodplan.registry.discovery import problem_class
 
 Record = TypeVar("Record")
 
@@ -107,6 +107,6 @@ def save_result(result: Result, path: str | PathLike[str]) -> None:
         text = report_html(result)
     else:
         text = document_text(result.to_dict(), format_of(path))
-    with written_whole(path) as draft:
-        draft.write_text(text, encoding="utf-8", errors="replace")
+    with written_whole(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", errors="replace")
     return None

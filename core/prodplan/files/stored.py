@@ -7,12 +7,12 @@ from typing import Any
 
 import attrs
 
-from prodplan.data.values import Figure
-from prodplan.errors import InputError
-from prodplan.files.documents import file_error
-from prodplan.problem import Problem
-from prodplan.result import Status, StoppedBy
-from prodplan.text import quoted
+from prodplan.domain.documents import file_error
+from prodplan.domain.errors import InputError
+from prodplan.domain.problem import Problem
+from prodplan.domain.records.values import Figure
+from prodplan.domain.result import Status, StoppedBy
+from prodplan.domain.wording import quoted
 
 
 @attrs.frozen

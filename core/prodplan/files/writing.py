@@ -10,11 +10,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 
-from prodplan.errors import InputError
-from prodplan.files.documents import file_error
+from prodplan.domain.documents import file_error
+from prodplan.domain.errors import InputError
+from prodplan.domain.wording import listed
 from prodplan.files.formats import FOLDER, RESULT_FORMATS, SHEET_FILES
 from prodplan.files.formats import format_of as format_of
-from prodplan.text import listed
 
 
 def check_destination(
@@ -67,15 +67,15 @@ def _holds_a_problem(folder: Path) -> bool:
 
 @contextlib.contextmanager
 def written_whole(path: str | PathLike[str]) -> Iterator[Path]:
-    """Yields a draft's path, which takes the place of `path` once the block has ended well."""
+    """Yields a temporary path, which takes the place of `path` once the block has ended well."""
     target = Path(path).resolve()
     try:
         with _scratch_in(target.parent) as scratch:
-            draft = scratch / target.name
-            yield draft
+            temporary = scratch / target.name
+            yield temporary
             if target.is_file():
-                shutil.copymode(target, draft)
-            draft.replace(target)
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
     except (OSError, UnicodeError) as error:
         raise _unwritable(path, error) from None
 
@@ -89,9 +89,9 @@ def folder_written_whole(path: str | PathLike[str], files: Sequence[str]) -> Ite
     """
     target = Path(path).resolve()
     if not target.is_dir():
-        with written_whole(path) as draft:
-            draft.mkdir()
-            yield draft
+        with written_whole(path) as temporary:
+            temporary.mkdir()
+            yield temporary
         return
     names = list(dict.fromkeys(files))
     try:
@@ -99,10 +99,10 @@ def folder_written_whole(path: str | PathLike[str], files: Sequence[str]) -> Ite
             # A folder in the way would be thrown out with the old files.
             if (target / name).is_dir():
                 raise file_error(Path(path) / name, "a folder has this name. Choose another place.")
-        with _scratch_in(target) as old, _scratch_in(target) as draft:
-            yield draft
+        with _scratch_in(target) as old, _scratch_in(target) as temporary:
+            yield temporary
             moves = [(target / name, old / name) for name in names]
-            moves += [(draft / name, target / name) for name in reversed(names)]
+            moves += [(temporary / name, target / name) for name in reversed(names)]
             _move_all_or_none([move for move in moves if os.path.lexists(move[0])])
     except (OSError, UnicodeError) as error:
         raise _unwritable(path, error) from None

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from prodplan.evaluation import Chart
+from prodplan.domain.evaluation import Chart
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

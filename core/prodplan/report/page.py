@@ -8,15 +8,15 @@ import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from prodplan.data.schema import columns_of
-from prodplan.data.structure import unstructure
-from prodplan.evaluation import Chart
-from prodplan.problem import Problem
+from prodplan.domain.evaluation import Chart
+from prodplan.domain.problem import Problem
+from prodplan.domain.records.schema import columns_of
+from prodplan.domain.records.structure import unstructure
+from prodplan.domain.result import Result, strict_data
+from prodplan.domain.wording import heading, number, percent, verdict_in_words
 from prodplan.report.progress import progress_charts
 from prodplan.report.rendering import pictures, render
 from prodplan.report.tables import Grid, aligned, grid
-from prodplan.result import Result, strict_data
-from prodplan.text import heading, number, percent, verdict_in_words
 
 _MEANINGS = {
     "optimal": "The plan keeps every rule, and is proven to be the best{within}.",
@@ -68,7 +68,8 @@ def report_html(result: Result) -> str:
 def _plan_charts(result: Result) -> Iterable[Chart]:
     if result.instance is None or result.plan is None:
         return ()
-    return result.instance.charts(result)
+    problem: Problem = result.instance
+    return problem.charts(result)
 
 
 def _tiles(result: Result, objective_name: str) -> Iterator[tuple[str, str]]:

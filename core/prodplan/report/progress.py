@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from prodplan.evaluation import Chart
-from prodplan.result import Progress, Result
-from prodplan.text import listed
+from prodplan.domain.evaluation import Chart
+from prodplan.domain.result import Progress, Result
+from prodplan.domain.wording import listed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

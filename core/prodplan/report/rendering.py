@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from prodplan.evaluation import Chart
+from prodplan.domain.evaluation import Chart
+from prodplan.domain.wording import heading, number, percent, printable
 from prodplan.report.drawing import inline_svg
 from prodplan.report.tables import MOST_ROWS, in_words
-from prodplan.text import heading, number, percent, printable
 
 if TYPE_CHECKING:
     import jinja2

@@ -9,8 +9,8 @@ from typing import Any
 
 import attrs
 
-from prodplan.data.structure import is_list
-from prodplan.text import heading, number
+from prodplan.domain.records.structure import is_list
+from prodplan.domain.wording import heading, number
 
 MOST_ROWS = 20_000
 """A browser crawls beyond this. A workbook holds the rest."""

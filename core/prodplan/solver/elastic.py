@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Mapping
 from typing import TypeVar
 
 import mip
 
+from prodplan.domain.wording import number
 from prodplan.solver.model import Model
 
 Key = TypeVar("Key", bound=Hashable)
 
 # The sign of the slack that loosens a row of each sense.
 _LOOSENING = {mip.LESS_OR_EQUAL: (-1,), mip.GREATER_OR_EQUAL: (1,), mip.EQUAL: (-1, 1)}
+_ROWS_NAMED = 20
 
 
 def stretch(
@@ -31,3 +34,25 @@ def stretch(
     if not model.run(seconds=seconds, gap=0.01).solved:
         return None
     return {key: -sign * slack.x for key, sign, slack in slacks if slack.x > 1e-7}
+
+
+def rows_at_fault(model: Model) -> list[str]:
+    """Reasons in the model's terms, for a problem that entries none in its own."""
+    rows = dict(enumerate(model.constrs))
+    moves = list((stretch(model, rows, {}, math.inf) or {}).items())
+    reasons = [
+        f"No plan exists unless the limit of {_row_name(rows[index], index)} "
+        f"{'rises' if move > 0 else 'falls'} by {number(abs(move))}."
+        for index, move in moves[:_ROWS_NAMED]
+    ]
+    if len(moves) > _ROWS_NAMED:
+        reasons.append(f"{len(moves) - _ROWS_NAMED:,} more constraints must give way as well.")
+    return reasons
+
+
+def _row_name(row: mip.Constr, index: int) -> str:
+    try:
+        name: str = row.name
+    except mip.InterfacingError:
+        name = ""
+    return name or f"constraint {index + 1}"

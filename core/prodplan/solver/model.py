@@ -5,16 +5,18 @@ from __future__ import annotations
 import contextlib
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from typing import Any, TypeVar
 
 import mip
 from mip import OptimizationStatus as MipStatus
 
-from prodplan.errors import CrashError, DeclinedError, InputError
-from prodplan.limits import MAX_VARIABLES
-from prodplan.problem import Sense
-from prodplan.solver import Outcome
+from prodplan.domain.errors import CrashError, DeclinedError, InputError
+from prodplan.domain.limits import MAX_VARIABLES
+from prodplan.domain.problem import Sense
+from prodplan.solver.outcome import Outcome
+
+Key = TypeVar("Key", bound=Hashable)
 
 # CBC and HiGHS copy names into buffers of 512 bytes.
 _LONGEST_NAME = 120
@@ -158,6 +160,15 @@ class Model(mip.Model):
             return Outcome("unbounded")
         stopped = status in (MipStatus.NO_SOLUTION_FOUND, MipStatus.TRUNCATED)
         return Outcome("no-plan" if stopped else "infeasible")
+
+    def duals(self, rows: Mapping[Key, mip.Constr]) -> dict[Key, float] | None:
+        """The work behind `Context.duals`."""
+        if self.outcome.status != "optimal":
+            return None
+        if self.ran_as_lp:
+            return {key: row.pi + 0.0 for key, row in rows.items()}
+        with self.integers_fixed() as solved:
+            return {key: row.pi + 0.0 for key, row in rows.items()} if solved else None
 
     @contextlib.contextmanager
     def integers_fixed(self) -> Iterator[bool]:

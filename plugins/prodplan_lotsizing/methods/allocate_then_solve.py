@@ -11,11 +11,11 @@ import prodplan
 from prodplan import Field
 from prodplan.toolkit import listed, too_large
 from prodplan_lotsizing.model import thesis
-from prodplan_lotsizing.model.allocation import Allocation, allocate, repair
 from prodplan_lotsizing.model.runs import RunsModel, runs_size
 from prodplan_lotsizing.model.shop import Schedule, Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
+from prodplan_lotsizing.search.allocation import Allocation, allocate, repair
 from prodplan_lotsizing.search.packing import lot_for_lot
 
 _ROUNDS_OF_REPAIR = 3
@@ -34,7 +34,7 @@ class Options:
     ] = True
 
 
-def run(problem: LotSizing, context: prodplan.Context, options: Options) -> LotPlan | None:
+def run(problem: LotSizing, context: prodplan.Context[LotPlan], options: Options) -> LotPlan | None:
     pooled = _solve_pool(problem, context, options)
     if context.should_stop():
         return None
@@ -48,7 +48,9 @@ def run(problem: LotSizing, context: prodplan.Context, options: Options) -> LotP
     return plan
 
 
-def _solve_pool(problem: LotSizing, context: prodplan.Context, options: Options) -> Schedule | None:
+def _solve_pool(
+    problem: LotSizing, context: prodplan.Context[LotPlan], options: Options
+) -> Schedule | None:
     pool = Shop.of(problem, pooled=True)
     model = context.model()
     runs = RunsModel(pool, model)
@@ -72,7 +74,9 @@ def _solve_pool(problem: LotSizing, context: prodplan.Context, options: Options)
 class _Machines:
     """Step 6, and the rounds of repair."""
 
-    def __init__(self, problem: LotSizing, context: prodplan.Context, options: Options) -> None:
+    def __init__(
+        self, problem: LotSizing, context: prodplan.Context[LotPlan], options: Options
+    ) -> None:
         self.problem, self.context, self.options = problem, context, options
         self.plans: dict[LotSizing, LotPlan | None] = {}
 
@@ -87,7 +91,7 @@ class _Machines:
                 lots = [lot for plan in plans.values() if plan for lot in plan.lots]
                 return LotPlan(sorted(lots, key=lambda lot: lot.period))
             if not self.options.repair:
-                names = listed(shop.lanes[m].name for m in failed)
+                names = listed(shop.centres[m].name for m in failed)
                 self.context.report_no_plan(
                     f"No plan was found for the items given to {names}. Set repair=true, or use "
                     "fix-and-optimize."
@@ -121,7 +125,9 @@ class _Machines:
         return attrs.evolve(self.problem, items=items, machines=[machine])
 
 
-def _solve_machine(context: prodplan.Context, task: tuple[LotSizing, str, float]) -> LotPlan | None:
+def _solve_machine(
+    context: prodplan.Context[LotPlan], task: tuple[LotSizing, str, float]
+) -> LotPlan | None:
     part, formulation, seconds = task
     plan: LotPlan | None = context.solve(part, formulation, time_limit=seconds).plan
     return plan

@@ -1,4 +1,4 @@
-"""Our search, and the default. Its parts are in `search/`, and `director.py` there leads them."""
+"""Our search, and the default. Its parts are in `search/`, led by `coordinator.py`."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ import attrs
 import prodplan
 from prodplan import Field
 from prodplan.toolkit import too_large
+from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
-from prodplan_lotsizing.search.director import Director
+from prodplan_lotsizing.search.coordinator import Coordinator
 
 
 @attrs.frozen
@@ -18,8 +19,8 @@ class Options:
     anneal: Annotated[bool, Field("Anneal the setups too; false leaves only the windows")] = True
 
 
-def run(problem: LotSizing, context: prodplan.Context, options: Options) -> None:
-    Director(problem, context, anneal=options.anneal).run()
+def run(problem: LotSizing, context: prodplan.Context[LotPlan], options: Options) -> None:
+    Coordinator(problem, context, anneal=options.anneal).run()
 
 
 def declines(problem: LotSizing) -> str | None:

@@ -48,7 +48,7 @@ def place_every_job(shop: Shop, model: mip.Model, shares: Shares) -> None:
     for i, item in enumerate(shop.items):
         for due in shop.periods:
             if shop.net[i][due]:
-                parts = (shares[i, m, t][due] for m in shop.homes[i] for t in range(due + 1))
+                parts = (shares[i, m, t][due] for m in shop.eligible[i] for t in range(due + 1))
                 model.add_constr(mip.xsum(parts) == 1, f"job[{item.name},{due + 1}]")
 
 

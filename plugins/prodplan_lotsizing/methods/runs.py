@@ -12,7 +12,9 @@ from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
 
 
-def build(problem: LotSizing, model: mip.Model, context: prodplan.Context) -> Callable[[], LotPlan]:
+def build(
+    problem: LotSizing, model: mip.Model, context: prodplan.Context[LotPlan]
+) -> Callable[[], LotPlan]:
     shop = Shop.of(problem)
     runs = RunsModel(shop, model)
     if context.start:

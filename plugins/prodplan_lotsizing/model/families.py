@@ -36,7 +36,7 @@ def may_carry(shop: Shop, cell: Cell) -> bool:
     if shop.carry_over == "none" or t == shop.periods[-1]:
         return False
     # In a pool, another machine may set the initial item up and carry it on.
-    alone = len(shop.lanes[m].machines) == 1
+    alone = len(shop.centres[m].machines) == 1
     return not (shop.carry_over == "adjacent" and alone and shop.starts_set_up(cell))
 
 
@@ -63,13 +63,13 @@ def limit_capacity(
     """Unit and setup times fit the capacity, plus the `extra` time of a shift."""
     making, setting_up = by_shift(made), by_shift(setup)
     rows = {}
-    for m, lane in enumerate(shop.lanes):
+    for m, centre in enumerate(shop.centres):
         for t in shop.periods:
             work = [(shop.items[i].unit_time, term) for i, term in making[m, t]]
             work += [(shop.items[i].setup_time, term) for i, term in setting_up[m, t]]
             rows[m, t] = model.add_constr(
-                total([*work, (-1, extra.get((m, t), 0))]) <= lane.capacity[t],
-                f"capacity[{lane.name},{t + 1}]",
+                total([*work, (-1, extra.get((m, t), 0))]) <= centre.capacity[t],
+                f"capacity[{centre.name},{t + 1}]",
             )
     return rows
 
@@ -77,10 +77,10 @@ def limit_capacity(
 def carry_one_item(shop: Shop, model: mip.Model, carried: Terms) -> None:
     """A machine carries at most one setup out of a period."""
     for (m, t), terms in by_shift(carried).items():
-        lane = shop.lanes[m]
+        centre = shop.centres[m]
         model.add_constr(
-            total((1, term) for _, term in terms) <= len(lane.machines),
-            f"one_carry[{lane.name},{t + 1}]",
+            total((1, term) for _, term in terms) <= len(centre.machines),
+            f"one_carry[{centre.name},{t + 1}]",
         )
 
 

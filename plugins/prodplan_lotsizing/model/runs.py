@@ -9,9 +9,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from prodplan.toolkit import mip
+from prodplan_lotsizing.data import Item
 from prodplan_lotsizing.model.families import (
     Shift,
     binaries,
@@ -26,16 +27,13 @@ from prodplan_lotsizing.model.families import (
 )
 from prodplan_lotsizing.model.shop import Cell, Schedule, Shop
 
-if TYPE_CHECKING:
-    from prodplan_lotsizing.problem import Item
-
 
 def runs_size(shop: Shop) -> float:
     """About how many variables the model has."""
     size = 0.0
-    for item, homes, net in zip(shop.items, shop.homes, shop.net, strict=True):
+    for item, eligible, net in zip(shop.items, shop.eligible, shop.net, strict=True):
         reachable = sum(map(bool, net)) / (2 if item.backlog_cost is None else 1)
-        size += len(homes) * len(shop.periods) * (1 + reachable)
+        size += len(eligible) * len(shop.periods) * (1 + reachable)
     return size if shop.carry_over == "none" else 2 * size
 
 
@@ -129,7 +127,7 @@ class RunsModel:
         """Where capacity binds before demand does, a lot is at most what its setup leaves."""
         for cell, made in self.made.items():
             i, m, t = cell
-            item, limit = self.shop.items[i], self.shop.lanes[m].limit[t]
+            item, limit = self.shop.items[i], self.shop.centres[m].limit[t]
             room = max(limit - item.setup_time, 0.0)
             if item.unit_time * sum(self.shop.net[i][due] for due in self.fresh[cell]) > room:
                 kept = carried_in(self.shop, self.carried, cell)
@@ -146,8 +144,8 @@ def overtime_variables(shop: Shop, model: mip.Model) -> tuple[dict[Shift, Any], 
     """The overtime of each shift, and the cost of it all."""
     overtime: dict[Shift, Any] = defaultdict(int)
     costs = []
-    for m, lane in enumerate(shop.lanes):
-        for machine in lane.machines:
+    for m, centre in enumerate(shop.centres):
+        for machine in centre.machines:
             for t, allowed in enumerate(machine.max_overtime):
                 if allowed:
                     extra = model.add_var(f"overtime[{machine.name},{t + 1}]", ub=allowed)
@@ -165,7 +163,7 @@ def carry_by_the_rule(
     for cell, kept in carried.items():
         _, m, t = cell
         fresh, before = setup.get(cell, 0), carried_in(shop, carried, cell)
-        label, alone = shop.label(cell), len(shop.lanes[m].machines) == 1
+        label, alone = shop.label(cell), len(shop.centres[m].machines) == 1
         if shop.carry_over == "adjacent":
             _require(model, [(1, kept), (-1, fresh)], 0, f"carry_needs_setup{label}")
             if alone:
@@ -180,7 +178,7 @@ def carry_by_the_rule(
         _require(model, [(1, kept), (-1, fresh), (-1, before)], 0, f"carry_needs_setup{label}")
         if alone:
             if (m, t) not in undisturbed:
-                shift = f"[{shop.lanes[m].name},{t + 1}]"
+                shift = f"[{shop.centres[m].name},{t + 1}]"
                 undisturbed[m, t] = model.add_var(f"no_setups{shift}", ub=1)
                 for i, other in setups[m, t]:
                     name = "disturbs" + shop.label((i, m, t))

@@ -3,27 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import attrs
 
 from prodplan.toolkit import denoise
+from prodplan_lotsizing.analysis.requirements import net_demand
+from prodplan_lotsizing.data import Item, Machine
 from prodplan_lotsizing.plan import Lot, LotPlan
-
-if TYPE_CHECKING:
-    from prodplan_lotsizing.problem import Item, LotSizing, Machine
+from prodplan_lotsizing.problem import LotSizing
 
 Cell = tuple[int, int, int]
 """An item, a machine and a period."""
-
-
-def net_demand(item: Item) -> list[float]:
-    """The demand that the opening stock does not cover."""
-    stock, net = item.initial_inventory, []
-    for due in item.demand:
-        net.append(denoise(max(due - stock, 0.0)) if stock else due)
-        stock = max(stock - due, 0.0)
-    return net
 
 
 def _opening_stock_cost(item: Item) -> float:
@@ -35,7 +26,7 @@ def _opening_stock_cost(item: Item) -> float:
 
 
 @attrs.frozen
-class Lane:
+class WorkCentre:
     """A machine, or several pooled into one."""
 
     name: str
@@ -47,7 +38,7 @@ class Lane:
     """The items that it is set up for at the start."""
 
     @classmethod
-    def of(cls, name: str, machines: Sequence[Machine], items: Sequence[Item]) -> Lane:
+    def of(cls, name: str, machines: Sequence[Machine], items: Sequence[Item]) -> WorkCentre:
         capacity = [sum(each) for each in zip(*(m.capacity for m in machines), strict=True)]
         overtime = [sum(each) for each in zip(*(m.max_overtime for m in machines), strict=True)]
         ready = {machine.initial_setup for machine in machines}
@@ -71,13 +62,13 @@ class Schedule(NamedTuple):
 @attrs.frozen
 class Shop:
     items: Sequence[Item]
-    lanes: Sequence[Lane]
+    centres: Sequence[WorkCentre]
     periods: range
     carry_over: str
     net: Sequence[Sequence[float]]
     """Net demand by item and period."""
-    homes: Sequence[Sequence[int]]
-    """The lanes on which each item may run."""
+    eligible: Sequence[Sequence[int]]
+    """The centres on which each item may run."""
     opening_cost: float
     """The cost of holding the opening stock, which no plan can change."""
 
@@ -85,18 +76,22 @@ class Shop:
     def of(cls, problem: LotSizing, *, pooled: bool = False) -> Shop:
         items, machines = problem.items, problem.machines
         groups = {"pool": machines} if pooled else {each.name: [each] for each in machines}
-        lanes = [Lane.of(name, group, items) for name, group in groups.items()]
-        homes = [
-            [m for m, lane in enumerate(lanes) if any(item.runs_on(x.name) for x in lane.machines)]
+        centres = [WorkCentre.of(name, group, items) for name, group in groups.items()]
+        eligible = [
+            [
+                m
+                for m, centre in enumerate(centres)
+                if any(item.runs_on(x.name) for x in centre.machines)
+            ]
             for item in items
         ]
         return cls(
             items,
-            lanes,
+            centres,
             range(problem.period_count),
             problem.carry_over,
             [net_demand(item) for item in items],
-            homes,
+            eligible,
             sum(_opening_stock_cost(item) for item in items),
         )
 
@@ -108,17 +103,20 @@ class Shop:
     def cells(self) -> Iterator[Cell]:
         """Every place and time at which an item may be made."""
         return (
-            (i, m, t) for i, homes in enumerate(self.homes) for m in homes for t in self.periods
+            (i, m, t)
+            for i, eligible in enumerate(self.eligible)
+            for m in eligible
+            for t in self.periods
         )
 
     def label(self, cell: Cell) -> str:
         """A cell as it reads in an exported model."""
         i, m, t = cell
-        return f"[{self.items[i].name},{self.lanes[m].name},{t + 1}]"
+        return f"[{self.items[i].name},{self.centres[m].name},{t + 1}]"
 
     def starts_set_up(self, cell: Cell) -> bool:
         i, m, t = cell
-        return t == 0 and i in self.lanes[m].initial
+        return t == 0 and i in self.centres[m].initial
 
     def tidy(self, schedule: Schedule) -> Schedule:
         """The schedule without solver noise, and without setups and carries that serve nothing."""
@@ -142,7 +140,7 @@ class Shop:
             tuple(
                 Lot(
                     self.items[i].name,
-                    self.lanes[m].name,
+                    self.centres[m].name,
                     t + 1,
                     quantity.get((i, m, t), 0.0),
                     (i, m, t) in setups,
@@ -154,8 +152,8 @@ class Shop:
 
     def schedule(self, plan: LotPlan) -> Schedule:
         item_at = {item.name: i for i, item in enumerate(self.items)}
-        lane_at = {lane.name: m for m, lane in enumerate(self.lanes)}
-        lots = {(item_at[x.item], lane_at[x.machine], x.period - 1): x for x in plan.lots}
+        centre_at = {centre.name: m for m, centre in enumerate(self.centres)}
+        lots = {(item_at[x.item], centre_at[x.machine], x.period - 1): x for x in plan.lots}
         return self.tidy(
             Schedule(
                 {cell: lot.quantity for cell, lot in lots.items()},

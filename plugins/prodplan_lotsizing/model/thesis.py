@@ -50,7 +50,7 @@ def quantities(shop: Shop, model: mip.Model) -> dict[Cell, mip.Var]:
 
 def make_only_when_on(shop: Shop, model: mip.Model, made: Terms, on: Terms) -> None:
     """6 and 14. The big number is in units, since one in time is too small for fast items."""
-    longest = max(max(lane.capacity) for lane in shop.lanes)
+    longest = max(max(centre.capacity) for centre in shop.centres)
     big = []
     for item, net in zip(shop.items, shop.net, strict=True):
         most = longest / item.unit_time if item.unit_time else sum(net)
@@ -84,7 +84,7 @@ def balance_stock(shop: Shop, model: mip.Model, made: Terms) -> mip.LinExpr:
         before = item.initial_inventory
         for t in shop.periods:
             stock = model.add_var(f"stock[{item.name},{t + 1}]")
-            supply = total([(1, before), *((1, made[i, m, t]) for m in shop.homes[i])])
+            supply = total([(1, before), *((1, made[i, m, t]) for m in shop.eligible[i])])
             model.add_constr(supply - stock == item.demand[t], f"balance[{item.name},{t + 1}]")
             costs.append((item.holding_cost, stock))
             before = stock

@@ -11,7 +11,7 @@ import numpy as np
 
 from prodplan_lotsizing.model.shop import Cell, Schedule, Shop
 from prodplan_lotsizing.search import network
-from prodplan_lotsizing.search.draft import Draft, Guide, lot_scale
+from prodplan_lotsizing.search.candidate import Candidate, Multipliers, lot_scale
 from prodplan_lotsizing.search.moves import anneal
 
 _RULES = {"none": network.NO_CARRY, "adjacent": network.ADJACENT, "unlimited": network.UNLIMITED}
@@ -20,7 +20,7 @@ _STAGES = 100
 _HOT, _COLD = 0.1, 0.008
 _MOVES_A_CELL_FOR_FULL_HEAT = 500
 _SHARE_FITTING = 0.25
-_RENT = 0.6
+_BASE_PRICE_SHARE = 0.6
 _SECONDS_BETWEEN_REPORTS = 1.0
 
 
@@ -30,21 +30,27 @@ class Annealer:
         self.net = _network_of(shop)
         self.moves_a_second = 1e4
 
-    def cool(self, draft: Draft, guide: Guide, heat: float, seconds: float) -> Iterator[Schedule]:
-        """Anneals from a draft. Yields the best schedule now and then, and at the end.
+    def cool(
+        self, candidate: Candidate, multipliers: Multipliers, heat: float, seconds: float
+    ) -> Iterator[Schedule]:
+        """Anneals from a candidate. Yields the best schedule now and then, and at the end.
 
-        A `heat` of 1 forgets the draft, where the time suffices to settle down again.
+        A `heat` of 1 forgets the candidate, where the time suffices to settle down again.
         """
-        lot_cost, lot_time = lot_scale(self.shop, draft)
+        lot_cost, lot_time = lot_scale(self.shop, candidate)
         shifts, markup = self.net.shifts, np.ones(len(self.net.shifts))
-        self.load(draft.schedule)
+        self.load(candidate.schedule)
         started = told = now = time.monotonic()
-        while (progress := (now - started) / seconds) < 1 and self.best_cost > guide.bound + 1e-6:
+        while (
+            progress := (now - started) / seconds
+        ) < 1 and self.best_cost > multipliers.bound + 1e-6:
             moves_a_cell = self.moves_a_second * seconds / self.net.cells.size
             hot = _HOT * heat * min(1.0, moves_a_cell / _MOVES_A_CELL_FOR_FULL_HEAT) ** 0.5
             temperature = lot_cost * hot * (min(_COLD, hot / 4) / hot) ** progress
             moves = max(200, int(self.moves_a_second * min(seconds / _STAGES, 0.1)))
-            fitting = self.stage(guide, progress, markup * lot_cost / lot_time, temperature, moves)
+            fitting = self.stage(
+                multipliers, progress, markup * lot_cost / lot_time, temperature, moves
+            )
             if fitting < 0:
                 return
             # The best plans lie at the edge of the capacity, so the search keeps crossing it.
@@ -61,28 +67,35 @@ class Annealer:
 
     def load(self, schedule: Schedule) -> None:
         """Takes a schedule's setups as the current ones, and forgets the best."""
-        net, lanes = self.net, len(self.shop.lanes)
+        net, centres = self.net, len(self.shop.centres)
         net.cells["on"] = 0
         for i, m, t in {*schedule.quantity, *schedule.setups, *schedule.carried}:
-            net.cells["on"][i, t * lanes + m] = 1
-        net.shifts["carried_in"][lanes:] = -1
+            net.cells["on"][i, t * centres + m] = 1
+        net.shifts["carried_in"][centres:] = -1
         for i, m, t in schedule.carried:
-            net.shifts["carried_in"][(t + 1) * lanes + m] = i
+            net.shifts["carried_in"][(t + 1) * centres + m] = i
         net.state["best_cost"] = np.inf
 
     def stage(
-        self, guide: Guide, progress: float, surcharge: Any, temperature: float, moves: int
+        self,
+        multipliers: Multipliers,
+        progress: float,
+        surcharge: Any,
+        temperature: float,
+        moves: int,
     ) -> float:
         """Some moves at one temperature. Gives the share without overload, or -1 on a failure.
 
-        Overload costs more than the time's Lagrangian price. A rent on time within the capacity
-        rewards moves that save none of the cost yet, but free time where it is scarce. It would
+        Overload costs more than the time's Lagrangian price. A base price on time within the
+        capacity rewards moves that save no cost yet, but free time where it is scarce. It would
         distort the stock, so it fades out where stock costs anything.
         """
-        rent = _RENT * (1.0 if self.shop.stock_is_free else max(0.0, 1 - progress / 0.7))
-        prices = np.array(guide.prices).T.ravel()
-        self.net.shifts["rent"] = rent * prices
-        self.net.shifts["penalty"] = (1 - rent) * prices + surcharge
+        base_price = _BASE_PRICE_SHARE * (
+            1.0 if self.shop.stock_is_free else max(0.0, 1 - progress / 0.7)
+        )
+        prices = np.array(multipliers.prices).T.ravel()
+        self.net.shifts["base_price"] = base_price * prices
+        self.net.shifts["penalty"] = (1 - base_price) * prices + surcharge
         self._start_afresh()
         return anneal(self.net, moves, temperature, self.draw.getrandbits(31))
 
@@ -92,7 +105,7 @@ class Annealer:
         net.cells["kept_on"] = net.cells["kept_made"] = 0
         for name in ("booked", "excess"):
             net.shifts[name] = 0
-        net.shifts["price"] = net.shifts["rent"]
+        net.shifts["price"] = net.shifts["base_price"]
         net.shifts["spared"] = net.shifts["kept_spared"] = -1
         net.shifts["lots"] = net.cells["on"].sum(0)
         net.queue["item"][:count] = range(count)
@@ -107,20 +120,20 @@ class Annealer:
 
     def schedule(self) -> Schedule:
         """The best schedule without overload, or the current one where there was none."""
-        net, lanes = self.net, len(self.shop.lanes)
+        net, centres = self.net, len(self.shop.centres)
         on, made, carried_in = (
             (net.cells["best_on"], net.cells["best_made"], net.shifts["best_carried_in"].tolist())
             if self.best_cost < np.inf
             else (net.cells["on"], net.cells["made"], net.shifts["carried_in"].tolist())
         )
-        carried_in += [-1] * lanes
+        carried_in += [-1] * centres
         lots = on.sum(0)
         quantity: dict[Cell, float] = {}
         setups, carried = set(), set()
         for i, v in np.argwhere(on).tolist():
-            cell = (i, v % lanes, v // lanes)
+            cell = (i, v % centres, v // centres)
             quantity[cell] = float(made[i, v])
-            if carried_in[v + lanes] == i:
+            if carried_in[v + centres] == i:
                 carried.add(cell)
             if carried_in[v] != i or (cell in carried and lots[v] > 1):
                 setups.add(cell)
@@ -128,24 +141,26 @@ class Annealer:
 
 
 def _network_of(shop: Shop) -> network.Network:
-    count, lanes, periods = len(shop.items), len(shop.lanes), len(shop.periods)
+    count, centres, periods = len(shop.items), len(shop.centres), len(shop.periods)
     state = np.zeros(1, network.STATE)
-    state["lanes"], state["carry_rule"] = lanes, _RULES[shop.carry_over]
+    state["centres"], state["carry_rule"] = centres, _RULES[shop.carry_over]
     items = np.zeros(count, network.ITEM)
     for name in ("unit_time", "setup_time", "setup_cost"):
         items[name] = [getattr(item, name) for item in shop.items]
     items["holding"] = [item.holding_cost for item in shop.items]
     items["backlog"] = [np.inf if x.backlog_cost is None else x.backlog_cost for x in shop.items]
-    shifts = np.zeros(periods * lanes, network.SHIFT)
+    shifts = np.zeros(periods * centres, network.SHIFT)
     shifts["distance"] = np.inf
-    for m, lane in enumerate(shop.lanes):
-        own = shifts[m::lanes]
-        own["capacity"], own["limit"] = lane.capacity, lane.limit
-        own["overtime_cost"] = lane.machines[0].overtime_cost
+    for m, centre in enumerate(shop.centres):
+        own = shifts[m::centres]
+        own["capacity"], own["limit"] = centre.capacity, centre.limit
+        own["overtime_cost"] = centre.machines[0].overtime_cost
         own["carried_in"] = -1
-        own["carried_in"][0] = min(lane.initial, default=-1)
+        own["carried_in"][0] = min(centre.initial, default=-1)
     cells = np.zeros((count, len(shifts)), network.CELL)
-    cells["eligible"] = [[m in homes for m in range(lanes)] * periods for homes in shop.homes]
+    cells["eligible"] = [
+        [m in eligible for m in range(centres)] * periods for eligible in shop.eligible
+    ]
     balances = np.zeros((count, periods), network.BALANCE)
     balances["demand"] = shop.net
     queue = np.zeros(max(count, len(shifts)), network.QUEUE)

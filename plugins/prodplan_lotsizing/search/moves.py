@@ -42,11 +42,11 @@ def _item_in(net: Network, v: int) -> int:
 @kernel
 def _near(net: Network, v: int) -> int:
     """A shift in a nearby period, or on another machine."""
-    lanes: int = net.state[0].lanes
-    if lanes > 1 and _below(4) == 0:
-        return v - v % lanes + (v + 1 + _below(lanes - 1)) % lanes
+    centres: int = net.state[0].centres
+    if centres > 1 and _below(4) == 0:
+        return v - v % centres + (v + 1 + _below(centres - 1)) % centres
     periods = (2 * _below(2) - 1) * (2 if _below(5) == 0 else 1)
-    return v + periods * lanes + (_below(lanes) - v % lanes if _below(2) else 0)
+    return v + periods * centres + (_below(centres) - v % centres if _below(2) else 0)
 
 
 @kernel
@@ -59,24 +59,24 @@ def _move_lot(net: Network, i: int, source: int, target: int) -> None:
 @kernel
 def _carry(net: Network, i: int, v: int) -> None:
     """Carries an item into a shift, in place of the one that was."""
-    lanes, shifts = net.state[0].lanes, net.shifts
-    if not lanes <= v < len(shifts) or not net.cells[i, v].eligible:
+    centres, shifts = net.state[0].centres, net.shifts
+    if not centres <= v < len(shifts) or not net.cells[i, v].eligible:
         return
     ousted = shifts[v].carried_in
     switch(net, i, v, 1)
-    switch(net, i, v - lanes, 1)
+    switch(net, i, v - centres, 1)
     shifts[v].carried_in = i
     touch(net, v)
-    if v >= 2 * lanes and shifts[v - lanes].carried_in == i and _below(4):
-        shifts[v - lanes].carried_in = -1
-        touch(net, v - lanes)
+    if v >= 2 * centres and shifts[v - centres].carried_in == i and _below(4):
+        shifts[v - centres].carried_in = -1
+        touch(net, v - centres)
     if ousted >= 0 and ousted != i and _below(4):
-        switch(net, ousted, v - lanes * _below(2), 0)
+        switch(net, ousted, v - centres * _below(2), 0)
     if _below(3) == 0:
         switch(
             net,
             i,
-            _lot_of(net, i, v + 1, 1) if _below(2) else _lot_of(net, i, v - lanes - 1, -1),
+            _lot_of(net, i, v + 1, 1) if _below(2) else _lot_of(net, i, v - centres - 1, -1),
             0,
         )
 
@@ -88,7 +88,7 @@ def _exchange(net: Network, i: int, j: int, first: int, last: int) -> None:
         mine, theirs, shift = net.cells[i, v].on, net.cells[j, v].on, net.shifts[v]
         switch(net, i, v, theirs)
         switch(net, j, v, mine)
-        if v >= net.state[0].lanes and (shift.carried_in == i or shift.carried_in == j):
+        if v >= net.state[0].centres and (shift.carried_in == i or shift.carried_in == j):
             shift.carried_in = i + j - shift.carried_in
             touch(net, v)
 
@@ -97,7 +97,7 @@ def _exchange(net: Network, i: int, j: int, first: int, last: int) -> None:
 def _propose(net: Network) -> None:
     state, count = net.state[0], len(net.shifts)
     i, v, way = _below(len(net.items)), _below(count), 2 * _below(2) - 1
-    lot, kind, lanes = _lot_of(net, i, v, way), _below(20), state.lanes
+    lot, kind, centres = _lot_of(net, i, v, way), _below(20), state.centres
     if lot < 0 or kind < 2:
         switch(net, i, v, 1 - net.cells[i, v].on)
     elif kind < 3:
@@ -122,12 +122,12 @@ def _propose(net: Network) -> None:
         _move_lot(net, i, lot, target)
         _move_lot(net, other, target, lot if _below(3) else _near(net, target))
     elif kind < 15 or state.carry_rule == NO_CARRY:
-        first = v - v % lanes
+        first = v - v % centres
         _exchange(
-            net, i, _below(len(net.items)), first, first + lanes * (2 + _below(1 + _below(12)))
+            net, i, _below(len(net.items)), first, first + centres * (2 + _below(1 + _below(12)))
         )
     else:
-        _carry(net, i, lot + lanes * _below(2))
+        _carry(net, i, lot + centres * _below(2))
 
 
 @stage

@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 
 from prodplan_lotsizing.model.shop import Schedule, Shop
-from prodplan_lotsizing.search.draft import Draft
+from prodplan_lotsizing.search.candidate import Candidate
 from prodplan_lotsizing.search.window import Window
 
 _FIRST_SIZE = 70
@@ -25,27 +25,29 @@ class Neighbourhoods:
         shop, size = self.shop, self.sizes[self.shape] * (1.25 if grow else 0.8)
         self.sizes[self.shape] = min(max(size, 10), 2 * len(shop.items) * len(shop.periods))
 
-    def next(self, draft: Draft) -> Window:
+    def next(self, candidate: Candidate) -> Window:
         shop, draw = self.shop, self.draw
         horizon, count = len(shop.periods), len(shop.items)
         self.shape = draw.choice(list(self.sizes))
-        lane, centre = draw.randrange(len(shop.lanes)), draw.randrange(horizon)
-        if draft.overload:
-            lane, centre = draw.choice(list(draft.overload))
-        others = [m for m in range(len(shop.lanes)) if m != lane]
-        lanes = [lane, *draw.sample(others, min(1, len(others)))]
-        size = self.sizes[self.shape] / len(lanes)
+        centre, centre = draw.randrange(len(shop.centres)), draw.randrange(horizon)
+        if candidate.overload:
+            centre, centre = draw.choice(list(candidate.overload))
+        others = [m for m in range(len(shop.centres)) if m != centre]
+        centres = [centre, *draw.sample(others, min(1, len(others)))]
+        size = self.sizes[self.shape] / len(centres)
         lengths = {"periods": 3, "items": size / 2, "block": draw.uniform(4, 9)}
         length = min(horizon, int(max(lengths[self.shape], size / count) + draw.random()))
         first = min(max(centre - draw.randrange(length), 0), horizon - length)
         periods = range(first, first + length)
-        present = {i for i, m, t in draft.schedule.quantity if m in lanes and t in periods}
+        present = {i for i, m, t in candidate.schedule.quantity if m in centres and t in periods}
         items = draw.sample(range(count), count)
         if others:
             # An item that is made elsewhere has little to gain from these machines.
             items.sort(key=lambda i: i not in present)
         chosen = items[: max(2, round(size / length))]
-        free = [(i, m, t) for i in chosen for m in lanes if m in shop.homes[i] for t in periods]
+        free = [
+            (i, m, t) for i in chosen for m in centres if m in shop.eligible[i] for t in periods
+        ]
         return Window(frozenset(free), items[: max(len(chosen), _MOST_FLEXIBLE_CELLS // horizon)])
 
 

@@ -6,7 +6,7 @@ planned again at the same prices, which leaves some shifts with more or less wor
 booked. Shortest paths between shifts then move that work, and correct the prices. The cost only
 rises on the way, so a bad change is given up early, most often before the first path.
 
-Shift `v` is machine `v % lanes` in period `v // lanes`. Importing this module imports numba.
+Shift `v` is machine `v % centres` in period `v // centres`. Importing this module imports numba.
 """
 
 from __future__ import annotations
@@ -33,7 +33,7 @@ ITEM = np.dtype(
 )
 SHIFT = np.dtype(
     [(name, float) for name in ("capacity", "limit", "overtime_cost", "price", "booked", "excess")]
-    + [(name, float) for name in ("rent", "penalty")]
+    + [(name, float) for name in ("base_price", "penalty")]
     + [(name, float) for name in ("kept_price", "kept_booked", "distance", "room")]
     + [(name, int) for name in ("lots", "carried_in", "kept_carried_in", "best_carried_in")]
     + [(name, int) for name in ("spared", "kept_spared", "previous", "via")],
@@ -50,7 +50,7 @@ BALANCE = np.dtype(
 QUEUE = np.dtype([("item", int), ("shift", int)])
 STATE = np.dtype(
     [(name, float) for name in ("cost", "best_cost", "rise")]
-    + [(name, int) for name in ("lanes", "carry_rule", "changed", "first", "last")],
+    + [(name, int) for name in ("centres", "carry_rule", "changed", "first", "last")],
     align=True,
 )
 NO_CARRY, ADJACENT, UNLIMITED = range(3)
@@ -82,11 +82,11 @@ def mark_changed(net: Network, i: int) -> None:
 @kernel
 def item_cost(net: Network, i: int) -> float:
     """An item's cost at the current prices. Leaves each demand's cheapest shift in `source`."""
-    item, lanes, periods = net.items[i], net.state[0].lanes, net.balances.shape[1]
+    item, centres, periods = net.items[i], net.state[0].centres, net.balances.shape[1]
     cost, cheapest, source = 0.0, np.inf, -1
     for t in range(periods):
         cheapest += item.holding
-        for v in range(t * lanes, (t + 1) * lanes):
+        for v in range(t * centres, (t + 1) * centres):
             if net.cells[i, v].on:
                 price = net.shifts[v].price
                 cost += item.setup_cost + item.setup_time * price
@@ -110,7 +110,7 @@ def item_cost(net: Network, i: int) -> float:
 @kernel
 def replan(net: Network, i: int) -> None:
     """Gives an item its cheapest quantities, and books the change in work as excess."""
-    item, lanes = net.items[i], net.state[0].lanes
+    item, centres = net.items[i], net.state[0].centres
     item_cost(net, i)
     for v in range(len(net.shifts)):
         net.cells[i, v].made = 0.0
@@ -119,7 +119,7 @@ def replan(net: Network, i: int) -> None:
             net.cells[i, net.balances[i, t].source].made += net.balances[i, t].demand
     stock = 0.0
     for t in range(net.balances.shape[1]):
-        for v in range(t * lanes, (t + 1) * lanes):
+        for v in range(t * centres, (t + 1) * centres):
             stock += net.cells[i, v].made
             net.shifts[v].excess += item.unit_time * (
                 net.cells[i, v].made - net.cells[i, v].kept_made
@@ -137,18 +137,22 @@ def _booking(net: Network, v: int, sign: int) -> tuple[float, float]:
         return 0.0, abs(shift.excess)
     level = shift.booked + sign * TINY
     if level < shift.capacity:
-        cost, low, high = shift.rent, -np.inf, shift.capacity
+        cost, low, high = shift.base_price, -np.inf, shift.capacity
     elif level < shift.limit:
-        cost, low, high = shift.rent + shift.overtime_cost, shift.capacity, shift.limit
+        cost, low, high = shift.base_price + shift.overtime_cost, shift.capacity, shift.limit
     else:
-        cost, low, high = shift.rent + shift.overtime_cost + shift.penalty, shift.limit, np.inf
+        cost, low, high = (
+            shift.base_price + shift.overtime_cost + shift.penalty,
+            shift.limit,
+            np.inf,
+        )
     return sign * (cost - shift.price), high - shift.booked if sign > 0 else shift.booked - low
 
 
 @kernel
 def _reach_from(net: Network, v: int, sign: int, reached: int) -> int:
     """Relaxes the shifts to which `v` can give work (sign 1) or from which it can take it (-1)."""
-    lanes, here = net.state[0].lanes, net.shifts[v]
+    centres, here = net.state[0].centres, net.shifts[v]
     for i in range(len(net.items)):
         item = net.items[i]
         if (
@@ -158,11 +162,11 @@ def _reach_from(net: Network, v: int, sign: int, reached: int) -> int:
         ):
             continue
         for way in (-1, 1):
-            t, cost, room = v // lanes, 0.0, np.inf
+            t, cost, room = v // centres, 0.0, np.inf
             while True:
                 # Beyond a lot, paths go through that lot's own shift.
                 met_lot = False
-                for w in range(t * lanes, (t + 1) * lanes):
+                for w in range(t * centres, (t + 1) * centres):
                     if w == v or not net.cells[i, w].on:
                         continue
                     met_lot = met_lot or net.cells[i, w].made > TINY
@@ -194,7 +198,7 @@ def _reach_from(net: Network, v: int, sign: int, reached: int) -> int:
 @kernel
 def _move_work(net: Network, start: int, end: int, sign: int) -> None:
     """Moves as much as the path from `start` to `end` allows."""
-    lanes, shifts = net.state[0].lanes, net.shifts
+    centres, shifts = net.state[0].centres, net.shifts
     amount, v = min(abs(shifts[start].excess), _booking(net, end, sign)[1]), end
     while v != start:
         amount, v = min(amount, shifts[v].room), shifts[v].previous
@@ -210,7 +214,7 @@ def _move_work(net: Network, start: int, end: int, sign: int) -> None:
         units = sign * amount / net.items[i].unit_time
         net.cells[i, v].made += units
         net.cells[i, before].made -= units
-        for t in range(min(v, before) // lanes, max(v, before) // lanes):
+        for t in range(min(v, before) // centres, max(v, before) // centres):
             net.balances[i, t].stock += units if v < before else -units
         v = before
 
@@ -262,7 +266,7 @@ def balance(net: Network, allowed: float, most_paths: int) -> bool:
             shift = net.shifts[v]
             if abs(shift.excess) > TINY:
                 if (
-                    shift.price <= shift.rent + TINY
+                    shift.price <= shift.base_price + TINY
                     and shift.booked + shift.excess <= shift.capacity
                 ):
                     shift.booked, shift.excess = shift.booked + shift.excess, 0.0

@@ -46,20 +46,20 @@ def switch(net: Network, i: int, v: int, on: int) -> None:
 def _span(net: Network) -> tuple[int, int]:
     """The shifts whose carry-overs a change can reach."""
     state = net.state[0]
-    return max(state.first - state.lanes, 0), min(state.last + state.lanes + 1, len(net.shifts))
+    return max(state.first - state.centres, 0), min(state.last + state.centres + 1, len(net.shifts))
 
 
 @kernel
 def _best_to_carry(net: Network, v: int) -> int:
-    lanes, shifts = net.state[0].lanes, net.shifts
-    before = shifts[v - lanes].carried_in
-    after = shifts[v + lanes].carried_in if v + lanes < len(shifts) else -1
+    centres, shifts = net.state[0].centres, net.shifts
+    before = shifts[v - centres].carried_in
+    after = shifts[v + centres].carried_in if v + centres < len(shifts) else -1
     if net.state[0].carry_rule == UNLIMITED:
-        before = -1 if shifts[v - lanes].lots == 1 else before
+        before = -1 if shifts[v - centres].lots == 1 else before
         after = -1 if shifts[v].lots == 1 else after
     best, most = -1, -1.0
     for i in range(len(net.items)):
-        if net.cells[i, v].on and net.cells[i, v - lanes].on and i != before and i != after:
+        if net.cells[i, v].on and net.cells[i, v - centres].on and i != before and i != after:
             saving = net.items[i].setup_cost + net.items[i].setup_time * (shifts[v].price + 1e-6)
             if saving > most:
                 best, most = i, saving
@@ -70,18 +70,18 @@ def _best_to_carry(net: Network, v: int) -> int:
 def _settle_carries(net: Network) -> None:
     """Drops the carry-overs that no longer hold, fills the gaps, and prices what is spared."""
     state, shifts = net.state[0], net.shifts
-    lanes, (first, last) = state.lanes, _span(net)
-    for v in range(max(first, lanes), last):
+    centres, (first, last) = state.centres, _span(net)
+    for v in range(max(first, centres), last):
         i = shifts[v].carried_in
-        twice = state.carry_rule != UNLIMITED and shifts[v - lanes].carried_in == i
-        if i >= 0 and (twice or not (net.cells[i, v].on and net.cells[i, v - lanes].on)):
+        twice = state.carry_rule != UNLIMITED and shifts[v - centres].carried_in == i
+        if i >= 0 and (twice or not (net.cells[i, v].on and net.cells[i, v - centres].on)):
             shifts[v].carried_in = -1
-    for v in range(max(state.first, lanes), last):
+    for v in range(max(state.first, centres), last):
         if shifts[v].carried_in < 0:
             shifts[v].carried_in = _best_to_carry(net, v)
     for v in range(first, last):
         shift, i = shifts[v], shifts[v].carried_in
-        carried_on = v + lanes < len(shifts) and shifts[v + lanes].carried_in == i
+        carried_on = v + centres < len(shifts) and shifts[v + centres].carried_in == i
         spared = i >= 0 and net.cells[i, v].on and not (carried_on and shift.lots > 1)
         shift.spared = i if spared else -1
         if shift.spared != shift.kept_spared:
@@ -166,7 +166,7 @@ def fits(net: Network) -> bool:
     for shift in net.shifts:
         if shift.booked > shift.limit + _OVERLOAD:
             return False
-        cost -= shift.rent * shift.booked
+        cost -= shift.base_price * shift.booked
     if cost < state.best_cost - 1e-7:
         state.best_cost = cost
         for i in range(len(net.items)):

@@ -38,30 +38,32 @@ class Pricing:
         self.backlog_cost = column(item.backlog_cost or 0 for item in items)
         self.may_be_late = np.array([item.backlog_cost is not None for item in items])
         self.starts_ready = np.array(
-            [any(i in lane.initial for lane in shop.lanes) for i in range(len(items))]
+            [any(i in centre.initial for centre in shop.centres) for i in range(len(items))]
         )
         self.net = np.array(shop.net, dtype=float)
         start = np.zeros((len(items), 1))
         self.due_before = np.hstack([start, self.net.cumsum(1)])
         self.moment_before = np.hstack([start, (self.net * np.array(shop.periods)).cumsum(1)])
-        homes = [frozenset(each) for each in shop.homes]
-        everywhere = frozenset(range(len(shop.lanes)))
-        groups = [each for each in dict.fromkeys([everywhere, *homes]) if each][:_MOST_GROUPS]
-        self.items_in = np.array([[home <= group for home in homes] for group in groups], float)
-        self.lanes_in = np.array(
+        eligible = [frozenset(each) for each in shop.eligible]
+        everywhere = frozenset(range(len(shop.centres)))
+        groups = [each for each in dict.fromkeys([everywhere, *eligible]) if each][:_MOST_GROUPS]
+        self.items_in = np.array(
+            [[allowed <= group for allowed in eligible] for group in groups], float
+        )
+        self.centres_in = np.array(
             [[m in group for m in sorted(everywhere)] for group in groups], float
         )
-        self.capacity = np.array([lane.capacity for lane in shop.lanes])
-        self.overtime = np.array([lane.limit for lane in shop.lanes]) - self.capacity
-        self.overtime_cost = column(lane.machines[0].overtime_cost for lane in shop.lanes)
+        self.capacity = np.array([centre.capacity for centre in shop.centres])
+        self.overtime = np.array([centre.limit for centre in shop.centres]) - self.capacity
+        self.overtime_cost = column(centre.machines[0].overtime_cost for centre in shop.centres)
 
     def bound_at(self, time_prices: Any, carry_prices: Any) -> tuple[float, ItemPlans]:
         """The bound that some prices give, by group and period, and the items' plans at them."""
         cost, plans = self._plan_items(
             self.items_in.T @ time_prices, self.items_in.T @ carry_prices
         )
-        machine_prices = self.lanes_in.T @ time_prices
-        worth = (machine_prices * self.capacity).sum() + (self.lanes_in.T @ carry_prices).sum()
+        machine_prices = self.centres_in.T @ time_prices
+        worth = (machine_prices * self.capacity).sum() + (self.centres_in.T @ carry_prices).sum()
         worth += (np.maximum(machine_prices - self.overtime_cost, 0) * self.overtime).sum()
         return float(cost + self.shop.opening_cost - worth), plans
 

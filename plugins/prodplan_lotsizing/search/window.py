@@ -61,7 +61,7 @@ class WindowModel:
             costs += self._balance(i, cells[i])
         extra, overtime_cost = overtime_variables(shop, model)
         if penalty is not None:
-            for m in range(len(shop.lanes)):
+            for m in range(len(shop.centres)):
                 for t in shop.periods:
                     overload = model.add_var()
                     extra[m, t] += overload
@@ -127,7 +127,7 @@ class WindowModel:
                 _, m, t = cell
                 most = sum(net[t:] if item.backlog_cost is None else net)
                 if item.unit_time:
-                    fits = self.shop.lanes[m].limit[t] / item.unit_time
+                    fits = self.shop.centres[m].limit[t] / item.unit_time
                     most = min(most, max(fits, self.current.quantity.get(cell, 0.0)))
                 on = [(-most, self.setup[cell]), (-most, carried_in(self.shop, self.carried, cell))]
                 self.model.add_constr(total([(1, self.made[cell]), *on]) <= 0)

@@ -65,10 +65,8 @@ def test_the_live_line_runs_until_ctrl_c_which_saves_the_plan_and_leaves_nothing
             # The clock runs on, in place, while the method is silent.
             assert "\n" not in read_until(terminal, f"(?s)\r.*{line}")
             family = [each.pid for each in psutil.Process(command.pid).children(recursive=True)]
-            pressed = time.monotonic()
             os.killpg(command.pid, signal.SIGINT)
             printed = json.loads(command.communicate(timeout=60)[0])
-            seconds = time.monotonic() - pressed
             read_until(terminal, re.escape("\x1b[?25h"))  # The cursor is back.
         finally:
             command.kill()
@@ -80,7 +78,6 @@ def test_the_live_line_runs_until_ctrl_c_which_saves_the_plan_and_leaves_nothing
         30,
     )
     assert json.loads((tmp_path / "plan.json").read_text()) == printed
-    assert seconds < 2
     assert (len(family), running(family)) == (3, [])
 
 

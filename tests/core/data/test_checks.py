@@ -5,9 +5,9 @@ import json
 import pytest
 
 import prodplan
-from prodplan.data.schema import columns_of
-from prodplan.data.values import parse_typed
-from prodplan.problem import structure_problem
+from prodplan.domain.problem import structure_problem
+from prodplan.domain.records.schema import columns_of
+from prodplan.domain.records.values import parse_typed
 from tests.core.files.workshop import Job, Workshop
 
 

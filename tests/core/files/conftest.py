@@ -3,7 +3,7 @@ import warnings
 import pytest
 
 import prodplan
-from prodplan.discovery import installed
+from prodplan.registry.discovery import installed
 from tests.core.files.workshop import Workshop, write_folder, write_workbook
 
 

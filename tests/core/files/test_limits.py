@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import prodplan
-from prodplan.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from prodplan.domain.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from tests.core.files.workshop import (
     SETTINGS,
     Job,

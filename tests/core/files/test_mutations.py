@@ -15,7 +15,7 @@ import tomli_w
 
 import prodplan
 from prodplan.files import load_plan
-from prodplan.registry import open_registry
+from prodplan.registry.selection import open_registry
 from tests.core.files.test_notation import TRIGEIRO
 from tests.core.files.workshop import AWKWARD, read_csv, write_folder
 from tests.support import ROOT
@@ -194,4 +194,4 @@ def test_registries(tmp_path):
             content = content if number % 2 else tomli_w.dumps(mutated_data(data, rng)).encode()
         path.write_bytes(content)
         with only_input_errors():
-            assert open_registry(path).offers("lot-sizing")
+            assert open_registry(path).usable("lot-sizing")

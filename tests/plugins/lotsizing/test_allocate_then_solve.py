@@ -2,8 +2,8 @@ import pytest
 
 import prodplan
 from prodplan_lotsizing import Item, LotSizing, Machine
-from prodplan_lotsizing.model.allocation import allocate
 from prodplan_lotsizing.model.shop import Schedule, Shop
+from prodplan_lotsizing.search.allocation import allocate
 from tests.support import EXPECTED, case, cases_of
 
 

@@ -122,5 +122,5 @@ def test_runs_starts_from_a_given_plan():
 
 
 def test_a_published_optimum():
-    problem = prodplan.load(public_data("trigeiro/G30.DAT"))
-    assert prodplan.solve(problem, "runs", gap=0).objective == pytest.approx(37809, abs=0.5)
+    problem = prodplan.load(public_data("trigeiro/F11.DAT"))
+    assert prodplan.solve(problem, "runs", gap=0).objective == pytest.approx(36700, abs=0.5)

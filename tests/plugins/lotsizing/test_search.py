@@ -11,13 +11,13 @@ import prodplan
 from prodplan_lotsizing import Item, LotSizing, Machine
 from prodplan_lotsizing.model.runs import RunsModel
 from prodplan_lotsizing.model.shop import Shop
-from prodplan_lotsizing.search import director
+from prodplan_lotsizing.search import coordinator
 from prodplan_lotsizing.search.annealer import Annealer
-from prodplan_lotsizing.search.draft import Guide, draft_of
+from prodplan_lotsizing.search.bounds import Proof, prove, rounded_up
+from prodplan_lotsizing.search.candidate import Multipliers, candidate_of
 from prodplan_lotsizing.search.master import Master
 from prodplan_lotsizing.search.packing import lot_for_lot
 from prodplan_lotsizing.search.pricing import Pricing
-from prodplan_lotsizing.search.proving import Proof, prove, rounded_up
 from prodplan_lotsizing.search.searcher import Searcher
 from prodplan_lotsizing.search.window import Window
 from tests.plugins.lotsizing.tiny import random_problem, unscreened
@@ -33,11 +33,11 @@ def solved(seed):
     return problem, Shop.of(problem), result
 
 
-def assert_agrees_with_the_evaluator(problem, shop, draft):
-    evaluation = prodplan.check(problem, shop.plan(draft.schedule))
-    assert len(evaluation.violations) == len(draft.overload)
+def assert_agrees_with_the_evaluator(problem, shop, candidate):
+    evaluation = prodplan.check(problem, shop.plan(candidate.schedule))
+    assert len(evaluation.violations) == len(candidate.overload)
     assert all("the work takes" in violation for violation in evaluation.violations)
-    assert draft.cost == pytest.approx(evaluation.objective, abs=1e-4)
+    assert candidate.cost == pytest.approx(evaluation.objective, abs=1e-4)
 
 
 def inside_a_solve(problem, function):
@@ -50,18 +50,18 @@ def inside_a_solve(problem, function):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_prices_give_valid_bounds_and_drafts_that_break_only_the_capacity(seed):
+def test_prices_give_valid_bounds_and_candidates_that_break_only_the_capacity(seed):
     problem, shop, best = solved(seed)
     assert_agrees_with_the_evaluator(problem, shop, lot_for_lot(shop))
 
     def price(context):
-        drafts = list(Master(context, shop, lot_for_lot(shop), 1e4).rounds(60))
-        return drafts, context.bound
+        candidates = list(Master(context, shop, lot_for_lot(shop), 1e4).rounds(60))
+        return candidates, context.bound
 
-    drafts, bound = inside_a_solve(problem, price)
+    candidates, bound = inside_a_solve(problem, price)
     assert best.plan is None or bound <= best.objective + 1e-6
-    for draft in drafts:
-        assert_agrees_with_the_evaluator(problem, shop, draft)
+    for candidate in candidates:
+        assert_agrees_with_the_evaluator(problem, shop, candidate)
 
 
 def test_the_prices_reach_the_bound_of_the_runs_lp():
@@ -95,13 +95,13 @@ def test_a_window_over_everything_finds_the_optimum(seed):
     def search(context):
         searcher = Searcher(context, problem, 0, 1e5)
         everything = Window(frozenset(shop.cells()), range(len(shop.items)))
-        draft = searcher.reoptimize(lot_for_lot(shop), 0.04)
-        assert_agrees_with_the_evaluator(problem, shop, draft)
-        return searcher.solve_window(draft, everything, 60)
+        candidate = searcher.reoptimize(lot_for_lot(shop), 0.04)
+        assert_agrees_with_the_evaluator(problem, shop, candidate)
+        return searcher.solve_window(candidate, everything, 60)
 
-    draft = inside_a_solve(problem, search)
-    assert_agrees_with_the_evaluator(problem, shop, draft)
-    assert draft.cost == pytest.approx(best.objective, abs=1e-2)
+    candidate = inside_a_solve(problem, search)
+    assert_agrees_with_the_evaluator(problem, shop, candidate)
+    assert candidate.cost == pytest.approx(best.objective, abs=1e-2)
 
 
 def test_the_lean_proof_ends_at_the_optimum():
@@ -109,11 +109,11 @@ def test_the_lean_proof_ends_at_the_optimum():
     assert len(feasible) > 20
     for problem, shop, best in feasible:
         start = lot_for_lot(shop)
-        start = draft_of(shop, shop.schedule(best.plan)) if start.overload else start
-        draft, bound = inside_a_solve(
+        start = candidate_of(shop, shop.schedule(best.plan)) if start.overload else start
+        candidate, bound = inside_a_solve(
             problem, lambda c, p=problem, s=start: (prove(c, p, Proof.LEAN, s, 60), c.bound)
         )
-        assert (draft.cost, bound) == pytest.approx((best.objective,) * 2, rel=2e-4, abs=1e-4)
+        assert (candidate.cost, bound) == pytest.approx((best.objective,) * 2, rel=2e-4, abs=1e-4)
 
 
 def test_annealing_prices_its_plans_exactly_and_finds_most_optima():
@@ -121,21 +121,21 @@ def test_annealing_prices_its_plans_exactly_and_finds_most_optima():
     for seed in SEEDS:
         problem, shop, best = solved(seed)
         annealer = Annealer(shop, random.Random(seed))
-        guide = Guide([[0.5] * len(shop.periods) for _ in shop.lanes], -math.inf)
+        multipliers = Multipliers([[0.5] * len(shop.periods) for _ in shop.centres], -math.inf)
         annealer.load(lot_for_lot(shop).schedule)
         for stage in range(30):
             annealer.stage(
-                guide,
+                multipliers,
                 stage / 20,
                 surcharge=2 * 1.5**stage,
                 temperature=30 * 0.85**stage,
                 moves=2000,
             )
-        draft = draft_of(shop, annealer.schedule())
-        assert_agrees_with_the_evaluator(problem, shop, draft)
-        assert bool(draft.overload) == (annealer.best_cost == math.inf)
-        if not draft.overload:
-            assert best.objective - 1e-4 <= draft.cost <= annealer.best_cost + 1e-4
+        candidate = candidate_of(shop, annealer.schedule())
+        assert_agrees_with_the_evaluator(problem, shop, candidate)
+        assert bool(candidate.overload) == (annealer.best_cost == math.inf)
+        if not candidate.overload:
+            assert best.objective - 1e-4 <= candidate.cost <= annealer.best_cost + 1e-4
         if best.plan:
             hits.append(annealer.best_cost == pytest.approx(best.objective, abs=1e-4))
     assert sum(hits) >= 0.9 * len(hits)
@@ -158,7 +158,7 @@ def test_a_bound_is_rounded_up_only_where_all_costs_are_whole(costs, holding, bo
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_whole_search_settles_problems_with_every_field(seed, solver, monkeypatch):
-    monkeypatch.setattr(director, "_SMALL", 0)
+    monkeypatch.setattr(coordinator, "_SMALL", 0)
     problem, _, best = solved(seed)
     result = prodplan.solve(problem, solver=solver, gap=0, workers=1, isolate=False)
     assert (result.status, result.warnings) == (best.status, ())
@@ -183,7 +183,7 @@ def test_the_default_stops_once_the_gap_is_closed():
 
 
 def test_a_search_without_a_time_limit_still_turns_to_its_proof(monkeypatch):
-    monkeypatch.setattr(director, "_SMALL", 0)
+    monkeypatch.setattr(coordinator, "_SMALL", 0)
     problem = case("lot-sizing/two-machines.json")
     result = prodplan.solve(
         problem, time_limit=math.inf, workers=2, isolate=False, options={"anneal": False}

@@ -6,13 +6,13 @@ from collections.abc import Collection, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
-from prodplan.errors import InputError
-from prodplan.files.documents import file_error
+from prodplan.domain.documents import file_error
+from prodplan.domain.errors import InputError
+from prodplan.domain.limits import MAX_CELLS
 from prodplan.files.formats import FOLDER, format_of
 from prodplan.files.sheets.csv_files import open_folder, write_folder
 from prodplan.files.sheets.grid import Book, Grid
 from prodplan.files.writing import folder_written_whole, written_whole
-from prodplan.limits import MAX_CELLS
 
 
 def open_book(path: Path) -> Book:
@@ -35,16 +35,16 @@ def save_book(
         raise file_error(path, message)
     if format_of(path) == FOLDER:
         files = [f"{name}.csv" for name in (*grids, *stale)]
-        with folder_written_whole(path, files) as draft:
+        with folder_written_whole(path, files) as temporary:
             try:
-                write_folder(draft, grids)
+                write_folder(temporary, grids)
             except InputError as error:
                 raise file_error(path, f"{error} Use a workbook.") from None
         return
     from prodplan.files.sheets.xlsx import write_workbook
 
-    with written_whole(path) as draft:
+    with written_whole(path) as temporary:
         try:
-            write_workbook(draft, grids, derived)
+            write_workbook(temporary, grids, derived)
         except InputError as error:
             raise file_error(path, f"{error} Use JSON, or a folder of CSV files.") from None

@@ -6,11 +6,11 @@ import datetime
 import typing
 from typing import Any, Literal
 
-from prodplan.data.values import Figure, Unreadable
+from prodplan.domain.records.values import Figure, Unreadable
+from prodplan.domain.wording import quoted
 from prodplan.files.sheets.grid import Cell, Sheet
 from prodplan.files.sheets.guard import ABSENT, EMPTY, nested, unguarded
 from prodplan.files.sheets.notation import readings
-from prodplan.text import quoted
 
 _YES = ("true", "yes", "y", "on", "x", "1", "wahr", "vrai", "verdadero", "vero", "waar", "ja")
 _NO = ("false", "no", "n", "off", "0", "falsch", "faux", "falso", "onwaar", "nein")

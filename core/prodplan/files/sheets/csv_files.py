@@ -9,14 +9,14 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from prodplan.errors import InputError
-from prodplan.files.decoding import decode
-from prodplan.files.documents import file_error, read_bytes
+from prodplan.domain.decoding import decode
+from prodplan.domain.documents import file_error, read_bytes
+from prodplan.domain.errors import InputError
+from prodplan.domain.limits import MAX_CELLS, MAX_FILE_BYTES
 from prodplan.files.formats import SHEET_FILES
 from prodplan.files.sheets.grid import Book, Cell, Grid, Sheet, filled_rows, warn
 from prodplan.files.sheets.guard import guarded
 from prodplan.files.sheets.notation import Notation, marks_in
-from prodplan.limits import MAX_CELLS, MAX_FILE_BYTES
 
 # In a tie the earlier wins, since a decimal comma may well be on every line.
 _SEPARATORS = "\t;|,"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from prodplan.evaluation import Table
+from prodplan.domain.evaluation import Table
 from prodplan.files.sheets.cells import is_marker, text_of, value_of
 from prodplan.files.sheets.grid import Cell, Grid, Sheet
 from prodplan.files.sheets.guard import ABSENT, EMPTY, Marked, looks_like_a_value

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from typing import TypeAlias
 from xml.etree import ElementTree
 
-from prodplan.limits import MAX_CELLS
+from prodplan.domain.limits import MAX_CELLS
 
 Found: TypeAlias = Iterator[tuple[int, int, int, str]]
 """The sheet's index, the row and the column, all from 0, and the message."""

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 
-from prodplan.errors import Fault, ProdplanWarning
+from prodplan.domain.errors import Fault, ProdplanWarning
+from prodplan.domain.wording import quoted
 from prodplan.files.sheets.notation import Notation
-from prodplan.text import quoted
 
 Cell: TypeAlias = Any
 """None for a blank, text, a number, a truth value, a date or time, or an Unreadable."""

@@ -6,10 +6,10 @@ import collections
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
-from prodplan.data.schema import Column, columns_of
-from prodplan.errors import Fault
+from prodplan.domain.errors import Fault
+from prodplan.domain.records.schema import Column, columns_of
+from prodplan.domain.wording import listed
 from prodplan.files.sheets.grid import Book, fold, near, warn
-from prodplan.text import listed
 
 SETTINGS = "settings"
 SUMMARY = "summary"

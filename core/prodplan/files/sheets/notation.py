@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from prodplan.text import quoted
+from prodplan.domain.wording import quoted
 
 _DRESSED = re.compile(
     r"(?P<sign>[-+]?)(?:[$€£¥] ?)?(?P<second_sign>-?)(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.,])?)"

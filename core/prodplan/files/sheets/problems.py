@@ -9,12 +9,15 @@ from pathlib import Path
 
 import attrs
 
-from prodplan.data.located import Located
-from prodplan.data.schema import columns_of
-from prodplan.data.structure import unstructure
-from prodplan.discovery import problem_class, problem_classes
-from prodplan.errors import Fault, InputError
-from prodplan.files.documents import file_error
+from prodplan.domain.documents import file_error
+from prodplan.domain.errors import Fault, InputError
+from prodplan.domain.limits import MAX_PERIODS
+from prodplan.domain.problem import Problem
+from prodplan.domain.records.located import Located
+from prodplan.domain.records.schema import columns_of
+from prodplan.domain.records.structure import unstructure
+from prodplan.domain.result import FORMAT_VERSION
+from prodplan.domain.wording import listed
 from prodplan.files.sheets.books import open_book, save_book
 from prodplan.files.sheets.cells import text_of
 from prodplan.files.sheets.grid import Book, Cell, Grid, Sheet, fold
@@ -23,10 +26,7 @@ from prodplan.files.sheets.records import read_tables
 from prodplan.files.sheets.series import Horizon
 from prodplan.files.sheets.settings import complete_series, kind_cells, read_settings
 from prodplan.files.sheets.tidy import settings_grid, table_grids
-from prodplan.limits import MAX_PERIODS
-from prodplan.problem import Problem
-from prodplan.result import FORMAT_VERSION
-from prodplan.text import listed
+from prodplan.registry.discovery import problem_class, problem_classes
 
 
 @attrs.frozen

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from prodplan.data.located import Located
-from prodplan.data.schema import Column, columns_of, key_of
-from prodplan.data.values import Unreadable
+from prodplan.domain.records.located import Located
+from prodplan.domain.records.schema import Column, columns_of, key_of
+from prodplan.domain.records.values import Unreadable
 from prodplan.files.sheets.grid import Book
 from prodplan.files.sheets.layout import Part, sheet_names, spread_columns, tables_of
 from prodplan.files.sheets.series import Horizon

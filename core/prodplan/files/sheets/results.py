@@ -8,14 +8,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from prodplan.data.links import link_faults
-from prodplan.data.located import Located
-from prodplan.data.schema import columns_of
-from prodplan.data.structure import Structurer, unchecked
-from prodplan.data.values import Unreadable
-from prodplan.discovery import problem_class
-from prodplan.errors import InputError
-from prodplan.files.documents import file_error
+from prodplan.domain.documents import file_error
+from prodplan.domain.errors import InputError
+from prodplan.domain.problem import Problem, name_records
+from prodplan.domain.records.links import link_faults
+from prodplan.domain.records.located import Located
+from prodplan.domain.records.schema import columns_of
+from prodplan.domain.records.structure import Structurer, unchecked
+from prodplan.domain.records.values import Unreadable
+from prodplan.domain.result import Result
 from prodplan.files.sheets.books import open_book, save_book
 from prodplan.files.sheets.derived import derived_grid, read_derived
 from prodplan.files.sheets.grid import Book, Grid, fold
@@ -26,8 +27,7 @@ from prodplan.files.sheets.series import Horizon
 from prodplan.files.sheets.summary import PLAN, TABLES, Contents, read_summary, summary_rows
 from prodplan.files.sheets.tidy import table_grids
 from prodplan.files.stored import check_kind, no_plan
-from prodplan.problem import Problem, name_records
-from prodplan.result import Result
+from prodplan.registry.discovery import problem_class
 
 # What Excel refuses in the name of a sheet, or some system in that of a file.
 _UNSAFE = re.compile(r"""[\x00-\x1f\[\]:*?/\\<>|"'.~$]""")

@@ -6,15 +6,15 @@ from typing import Any
 
 import attrs
 
-from prodplan.data.links import SUGGESTIONS
-from prodplan.data.schema import Column
-from prodplan.data.values import Unreadable
-from prodplan.errors import Fault
+from prodplan.domain.errors import Fault
+from prodplan.domain.records.links import SUGGESTIONS
+from prodplan.domain.records.schema import Column
+from prodplan.domain.records.values import Unreadable
+from prodplan.domain.wording import listed, quoted, suggestion
 from prodplan.files.sheets.cells import is_number, text_of
 from prodplan.files.sheets.grid import Row, Sheet, fold, warn, warn_of_ignored_column
 from prodplan.files.sheets.guard import TOTALS
 from prodplan.files.sheets.periods import number_in, periods_of
-from prodplan.text import listed, quoted, suggestion
 
 _BLANK = Unreadable("the cell is empty. Give it a number, or 0 for none.")
 

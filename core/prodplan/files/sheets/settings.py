@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from prodplan.data.located import Located
-from prodplan.data.schema import Column
-from prodplan.data.values import Unreadable
-from prodplan.errors import Fault
+from prodplan.domain.errors import Fault
+from prodplan.domain.records.located import Located
+from prodplan.domain.records.schema import Column
+from prodplan.domain.records.values import Unreadable
+from prodplan.domain.wording import quoted, suggestion
 from prodplan.files.sheets.cells import is_number, marked_value, text_of, value_of
 from prodplan.files.sheets.grid import Cell, Row, Sheet, fold, is_notes, near, warn
 from prodplan.files.sheets.series import series_from
-from prodplan.text import quoted, suggestion
 
 _VALUE_HEADINGS = ("value", "values")
 

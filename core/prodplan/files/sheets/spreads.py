@@ -9,11 +9,13 @@ from typing import Any
 
 import attrs
 
-from prodplan.data.links import SUGGESTIONS, as_it_looks
-from prodplan.data.located import Located, Origin
-from prodplan.data.schema import Column, key_of
-from prodplan.data.values import Unreadable
-from prodplan.errors import Fault, InputError
+from prodplan.domain.errors import Fault, InputError
+from prodplan.domain.limits import MAX_SERIES_VALUES
+from prodplan.domain.records.links import SUGGESTIONS, as_it_looks
+from prodplan.domain.records.located import Located, Origin
+from prodplan.domain.records.schema import Column, key_of
+from prodplan.domain.records.values import Unreadable
+from prodplan.domain.wording import quoted, suggestion
 from prodplan.files.sheets.cells import text_of, truth_of, value_of
 from prodplan.files.sheets.grid import (
     Cell,
@@ -34,8 +36,6 @@ from prodplan.files.sheets.tables import (
     key_headings,
     warn_of_skipped,
 )
-from prodplan.limits import MAX_SERIES_VALUES
-from prodplan.text import quoted, suggestion
 
 RowReader = Callable[[Row], Any]
 """Gives the field's value from a record's row, and None for a row that is blank."""

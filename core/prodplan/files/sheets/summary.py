@@ -7,8 +7,8 @@ from typing import Any
 
 import attrs
 
-from prodplan.data.located import Located
-from prodplan.data.schema import columns_of
+from prodplan.domain.records.located import Located
+from prodplan.domain.records.schema import columns_of
 from prodplan.files.sheets.cells import text_of, value_of
 from prodplan.files.sheets.grid import Cell, Sheet, fold
 from prodplan.files.sheets.settings import keyed_rows

@@ -7,10 +7,11 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from prodplan.data.located import Located, Origin
-from prodplan.data.schema import Column, columns_of, key_of
-from prodplan.data.values import Unreadable
-from prodplan.errors import Fault
+from prodplan.domain.errors import Fault
+from prodplan.domain.records.located import Located, Origin
+from prodplan.domain.records.schema import Column, columns_of, key_of
+from prodplan.domain.records.values import Unreadable
+from prodplan.domain.wording import listed, quoted, suggestion
 from prodplan.files.sheets.cells import is_number, marked_value, text_of, value_of
 from prodplan.files.sheets.grid import (
     Cell,
@@ -24,7 +25,6 @@ from prodplan.files.sheets.grid import (
 )
 from prodplan.files.sheets.guard import TOTALS
 from prodplan.files.sheets.periods import periods_of
-from prodplan.text import listed, quoted, suggestion
 
 HEADER_ROWS = 50
 """How far down a header is looked for."""

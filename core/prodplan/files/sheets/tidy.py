@@ -7,8 +7,8 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from prodplan.data.schema import Column, columns_of
-from prodplan.errors import InputError
+from prodplan.domain.errors import InputError
+from prodplan.domain.records.schema import Column, columns_of
 from prodplan.files.sheets.grid import Cell, Grid, fold, is_notes
 from prodplan.files.sheets.guard import ABSENT, EMPTY, TOTALS, Marked, Verbatim, looks_like_a_value
 from prodplan.files.sheets.layout import sheet_names, spread_columns, tables_of

@@ -13,12 +13,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from prodplan.data.values import Unreadable
-from prodplan.files.documents import file_error, read_bytes
+from prodplan.domain.documents import file_error, read_bytes
+from prodplan.domain.limits import MAX_CELLS, MAX_UNPACKED_BYTES
+from prodplan.domain.records.values import Unreadable
 from prodplan.files.sheets.failures import failed_cells
 from prodplan.files.sheets.grid import Book, Grid, Sheet, filled_rows, warn
 from prodplan.files.sheets.notation import Notation, marks_in
-from prodplan.limits import MAX_CELLS, MAX_UNPACKED_BYTES
 
 _SAVE_AGAIN = "Open it in a spreadsheet program and save it again as .xlsx."
 _MERGED = Unreadable("one number is merged across several cells. Give each cell its own.")

@@ -9,7 +9,7 @@ from typing import Any
 
 import xlsxwriter
 
-from prodplan.errors import InputError
+from prodplan.domain.errors import InputError
 from prodplan.files.sheets.grid import Cell, Grid, warn
 from prodplan.files.sheets.guard import guarded
 from prodplan.files.sheets.layout import SUMMARY

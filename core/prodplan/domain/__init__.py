@@ -1,0 +1,1 @@
+"""What a problem, a plan and a result are. Nothing here knows a solver or a plugin."""

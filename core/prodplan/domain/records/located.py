@@ -1,0 +1,56 @@
+"""Data from sheets, which remembers the row that each value came from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import attrs
+
+from prodplan.domain.errors import Fault
+
+
+@attrs.frozen
+class Origin:
+    """A sheet as a message names it, and the row on it of each record, by the record's index."""
+
+    sheet: str
+    rows: dict[int, int] = attrs.Factory(dict)
+
+
+class Located(dict[str, Any]):
+    """The fields of a problem or a plan, with the faults of their layout."""
+
+    def __init__(self, source: str) -> None:
+        super().__init__()
+        self.source = source
+        self.faults: list[Fault] = []
+        self.labels: tuple[str, ...] = ()
+        self.places: dict[str, str] = {}
+        """Where each top-level field is, or belongs."""
+        self.origins: dict[tuple[str, str | None], Origin] = {}
+        """By table and field. A table's own sheet has the field None."""
+
+    def placed(self, faults: Iterable[Fault]) -> list[Fault]:
+        """The faults of the layout, then these, each with its sheet and row."""
+        found = (attrs.evolve(each, place=self._place(each)) for each in faults if each.message)
+        return [*self.faults, *found]
+
+    def _place(self, fault: Fault) -> str:
+        entry = fault.entry
+        if isinstance(entry, int):
+            label = self.labels[entry - 1 : entry]
+            entry = f"period {entry} ({label[0]})" if label else f"period {entry}"
+        if fault.table is None:
+            where = self.places.get(fault.field or "")
+            return _joined(where, entry) if where else _joined(self.source, fault.field, entry)
+        own = self.origins.get((fault.table, fault.field))
+        origin = own if own and fault.row in own.rows else self.origins.get((fault.table, None))
+        if origin is None or fault.row not in origin.rows:
+            return _joined(origin.sheet if origin else self.source, fault.field, entry)
+        row = f"row {origin.rows[fault.row]}" + (f" ({fault.record})" if fault.record else "")
+        return _joined(origin.sheet, row, fault.field, entry)
+
+
+def _joined(*parts: str | None) -> str:
+    return ", ".join(filter(None, parts))

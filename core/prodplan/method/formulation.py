@@ -1,0 +1,136 @@
+"""A method that is one model: built, solved once, and read."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, Concatenate, Literal, TypeAlias, get_args
+
+import attrs
+
+from prodplan.domain.problem import Problem, ProblemT
+from prodplan.domain.tolerance import TOLERANCE
+from prodplan.method.context import Context
+from prodplan.method.method import Method, NoOptions, OptionsT, call_with_some
+from prodplan.solver.outcome import Outcome
+
+if TYPE_CHECKING:
+    from prodplan.solver.model import Model
+
+Nature: TypeAlias = Literal["exact", "relaxation", "approximation"]
+
+
+class Formulation(Method[ProblemT, OptionsT]):
+    """A method as a function `build(problem, model, options)` that fills a `mip.Model`.
+
+    `build` returns the function that reads the plan from the solved model. Either may take a
+    `context` as well; a reader that solves must, or it is also called during the search. A
+    `relaxation` gives a bound and no plan. An `approximation` gives a plan, but neither a bound
+    nor a proof.
+
+    One that refines and re-solves gives `run`, a function as a `Method` has. That then does the
+    solving, and `build` serves `export`.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        problem: type[ProblemT],
+        build: Callable[Concatenate[ProblemT, ...], object],
+        *,
+        nature: Nature = "exact",
+        summary: str = "",
+        source: str = "",
+        options: type[OptionsT] = NoOptions,  # type: ignore[assignment]
+        declines: Callable[Concatenate[ProblemT, ...], str | None] | None = None,
+        run: Callable[Concatenate[ProblemT, ...], object] | None = None,
+        supports: Iterable[str] = (),
+    ) -> None:
+        super().__init__(
+            name,
+            problem,
+            SolveOnce(build, nature, run),
+            kind="formulation",
+            summary=summary,
+            source=source,
+            options=options,
+            declines=declines,
+            supports=supports,
+        )
+
+
+@attrs.frozen
+class SolveOnce:
+    """The `run` of a formulation."""
+
+    build: Callable[..., Any]
+    nature: Nature = attrs.field(validator=attrs.validators.in_(get_args(Nature)))
+    instead: Callable[..., Any] | None = None
+
+    def fill(self, problem: Problem, context: Context, options: Any) -> tuple[Model, Any]:
+        """A fresh model with the formulation in it, and its reader."""
+        model = context.model(problem.sense)
+        return model, call_with_some(self.build, problem, model, options=options, context=context)
+
+    def __call__(self, problem: Problem, context: Context, options: Any) -> Any:
+        if self.instead:
+            return call_with_some(self.instead, problem, context=context, options=options)
+        model, read = self.fill(problem, context, options)
+        gives_plan, gives_proof = self.nature != "relaxation", self.nature != "approximation"
+        if gives_plan and not callable(read):
+            raise TypeError("`build` must return the function that reads the plan")
+        if not gives_plan:
+            context.report_bound_only()
+        context.add_stats(variables=model.num_cols, constraints=model.num_rows)
+        # A reader that takes the context may solve, which cannot be done inside a search.
+        streams = gives_plan and not inspect.signature(read).parameters
+
+        def report_incumbent(objective: float) -> None:
+            if (plan := read()) is not None:
+                context.report(plan, objective)
+
+        outcome = context.optimize(
+            model,
+            on_solution=report_incumbent if streams else None,
+            on_bound=context.report_bound if gives_proof else None,
+        )
+        if gives_proof:
+            context.report_bound(outcome.bound)
+        if outcome.status in ("infeasible", "unbounded"):
+            self._report_no_solution(context, model, outcome)
+        elif not gives_plan:
+            context.report_bound_only(outcome.objective)
+        elif outcome.solved:
+            return self._read_plan(context, model, read, outcome)
+        return None
+
+    def _read_plan(self, context: Context, model: Model, read: Any, outcome: Outcome) -> Any:
+        assert outcome.objective is not None
+        plan = call_with_some(read, context=context)
+        if plan is None:
+            return None
+        evaluation = context.report(plan, outcome.objective)
+        if not evaluation.feasible and model.num_int:
+            # A binary at 1e-7 times a big number lets a real quantity through.
+            with model.integers_fixed() as solved:
+                plan = (call_with_some(read, context=context) if solved else None) or plan
+            evaluation = context.report(plan, outcome.objective)
+        if evaluation.feasible and self.nature == "exact" and outcome.status == "optimal":
+            assert evaluation.objective is not None and outcome.bound is not None
+            noise = evaluation.objective - outcome.objective
+            if abs(noise) <= TOLERANCE * max(1.0, abs(outcome.objective)):
+                context.report_bound(outcome.bound + noise)
+            elif (noise > 0) == (model.sense == "MIN"):
+                context.add_stats(model_error=noise)
+        return plan
+
+    def _report_no_solution(self, context: Context, model: Model, outcome: Outcome) -> None:
+        if outcome.status == "infeasible" and self.nature != "approximation":
+            context.report_infeasible(model=model)
+        elif outcome.status == "unbounded" and self.nature == "exact":
+            context.report_unbounded()
+        else:
+            context.report_no_plan(
+                f"This {self.nature} is {outcome.status}, which proves nothing about the problem "
+                "itself. Try an exact method."
+            )

@@ -1,0 +1,1 @@
+"""One solve: run in a worker, held to its deadline, and judged."""

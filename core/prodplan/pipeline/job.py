@@ -1,0 +1,77 @@
+"""All that one solve is given, in a form that can travel to a worker."""
+
+from __future__ import annotations
+
+import functools
+import importlib.metadata
+import platform
+import time
+from typing import Any
+
+import attrs
+
+from prodplan.domain.problem import Problem
+from prodplan.domain.records.structure import unstructure
+from prodplan.domain.result import Result
+from prodplan.method.host import Settings
+from prodplan.pipeline.incumbent import Incumbent
+from prodplan.registry.selection import Choice, Registry
+from prodplan.solver.selection import DISTRIBUTIONS
+
+
+@attrs.frozen(kw_only=True)
+class Job:
+    problem: Problem
+    choice: Choice
+    registry: Registry
+    solver: str
+    time_limit: float
+    gap: float
+    workers: int
+    seed: int
+    start: Any = None
+    isolated: bool = True
+    # On the monotonic clock, which the processes of one machine share.
+    started: float = attrs.field(factory=time.monotonic)
+
+    @property
+    def deadline(self) -> float:
+        return self.started + self.time_limit
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(
+            solver=self.solver,
+            gap=self.gap,
+            workers=self.workers,
+            seed=self.seed,
+            deadline=self.deadline,
+        )
+
+    def new_incumbent(self) -> Incumbent:
+        return Incumbent(self.problem, self.gap, self.started)
+
+    def result(self, incumbent: Incumbent) -> Result:
+        """The result that the reports so far amount to."""
+        packages = ("prodplan", self.choice.package, "mip", DISTRIBUTIONS[self.solver])
+        versions = {name: version for name in packages if (version := _version_of(name))}
+        return Result(
+            problem=self.problem.kind,
+            method=self.choice.method.name,
+            solver=self.solver,
+            seconds=incumbent.progress().seconds,
+            options=unstructure(self.choice.options),
+            seed=self.seed,
+            settings={"time_limit": self.time_limit, "gap": self.gap, "workers": self.workers},
+            versions={"python": platform.python_version(), **versions},
+            instance=self.problem,
+            **incumbent.verdict(),
+        )
+
+
+@functools.cache
+def _version_of(package: str) -> str | None:
+    try:
+        return importlib.metadata.version(package)
+    except (importlib.metadata.PackageNotFoundError, ValueError):
+        return None
