@@ -109,7 +109,7 @@ def test_the_contract_covers_every_feature_that_is_claimed(methods):
     ("settings", "words"),
     [
         ({"supports": ["seats"]}, "limit on parcels: Its plan breaks the rules"),
-        ({"supports": ["tip"]}, "tips: Its bound is 38"),
+        ({"supports": ["tip"]}, "tips: .*bound of 38 was dropped"),
         ({"supports": ["tip"], "declines": lambda van: "No." * bool(van.tip)}, "but declines"),
     ],
 )

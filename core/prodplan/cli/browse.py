@@ -89,7 +89,7 @@ def show(
     name: Annotated[str, typer.Argument(help="A method, a problem, or a problem file.")],
     registry: arg.RegistryFile = None,
 ) -> None:
-    """Show a method's options, a problem's fields, or a file's size and its methods."""
+    """Describe a method, a problem or a problem's file."""
     catalogue = open_registry(registry or context.obj)
     kinds = problem_classes()
     owner, _, short = name.rpartition("/")

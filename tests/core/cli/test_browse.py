@@ -14,7 +14,9 @@ def test_list_gives_every_method_in_order(cli):
     assert [f"{row['problem']}/{row['name']}" for row in rows] == [
         each.full_name for each in prodplan.methods()
     ]
-    assert {tuple(row) for row in rows} == {("problem", "name", "kind", "summary", "package")}
+    assert {tuple(row) for row in rows} == {
+        ("problem", "name", "kind", "summary", "package", "supports")
+    }
     assert (rows[0]["problem"], rows[0]["package"]) == ("lot-sizing", "prodplan")
     table = cli("list")
     assert table.status == 0

@@ -5,7 +5,8 @@ import statistics
 import pytest
 
 import prodplan
-from prodplan_lotsizing import Item, LotSizing, Machine, reasons
+from prodplan_lotsizing import Item, LotSizing, Machine
+from prodplan_lotsizing.methods import remedies
 from tests.plugins.lotsizing.tiny import random_problem
 from tests.support import case, public_data
 
@@ -46,7 +47,7 @@ def infeasible_problems():
 
 @pytest.mark.parametrize("largest_model", [50_000, 0])
 def test_the_suggested_changes_give_a_plan(largest_model, monkeypatch):
-    monkeypatch.setattr(reasons, "_LARGEST_ELASTIC_MODEL", largest_model)
+    monkeypatch.setattr(remedies, "_LARGEST_ELASTIC_MODEL", largest_model)
     for problem in infeasible_problems():
         result = prodplan.solve(problem, isolate=False)
         assert result.status == "infeasible"
