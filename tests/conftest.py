@@ -10,6 +10,9 @@ from hypothesis import HealthCheck, settings
 from prodplan.cli import main, output
 from tests.support import SOLVERS
 
+# The frozen plugin there has a test, which tests/release runs.
+collect_ignore = ["fixtures"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,
