@@ -2,7 +2,7 @@
 
     python benchmarks/lot_sizing.py PART [--data FOLDER]
 
-FOLDER holds trigeiro/ and trigeiro-reference.csv; docs/lot-sizing-benchmarks.md says where they
+FOLDER holds trigeiro/ and trigeiro-reference.csv; docs/benchmarks/lot-sizing.md says where they
 come from. Results are kept in benchmarks/results/, so a stopped run resumes.
 """
 

@@ -23,7 +23,7 @@ from prodplan.cli import main
 from prodplan.registry import discovery
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(
     r"^(?P<skip> *<!-- not run -->\n)?(?P<fence> *```+)(?P<info>.*)\n"
     r"(?P<body>(?s:.*?))^(?P=fence)$",
@@ -90,12 +90,25 @@ def new_session(tmp_path, monkeypatch):
     discovery.registered.clear()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_the_examples_run_and_the_links_lead_somewhere(page):
     run_page(page)
     prose = re.sub(r"`.*?`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
     links = re.findall(r"\]\((?!\w+:)([^)#\s]+)", prose)
     assert [link for link in links if not (page.parent / link).exists()] == []
+    sections = re.findall(r"\]\((?!\w+:)([^)#\s]*)#([^)\s]+)", prose)
+    assert [(to, at) for to, at in sections if at not in anchors(page.parent / (to or page))] == []
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_index_of_the_benchmarks_lists_every_page():
+    folder = ROOT / "docs" / "benchmarks"
+    listed = re.findall(r"\]\((.*?)\)", (folder / "README.md").read_text(encoding="utf-8"))
+    assert {*listed, "README.md"} == {page.name for page in folder.glob("*.md")}
 
 
 @pytest.mark.parametrize(
