@@ -28,6 +28,18 @@ def solver(request):
     return request.param
 
 
+@pytest.fixture(params=[*SOLVERS, "gurobi"])
+def any_solver(request):
+    """Gurobi too, where it is installed and its licence holds."""
+    if request.param == "gurobi":
+        gurobipy = pytest.importorskip("gurobipy")
+        try:
+            gurobipy.Env(params={"OutputFlag": 0}).dispose()
+        except gurobipy.GurobiError as error:
+            pytest.skip(f"Gurobi has no licence here: {error}")
+    return request.param
+
+
 class Ran(NamedTuple):
     status: int
     out: str

@@ -1,5 +1,9 @@
 """An exported model is read back by both solvers, whatever its records are called."""
 
+import re
+import shutil
+import subprocess
+
 import attrs
 import mip
 import pytest
@@ -71,3 +75,31 @@ def test_what_cannot_be_exported_leaves_no_file(tmp_path):
         with pytest.raises(error, match=words):
             prodplan.export(VAN, method, tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.fixture(params=[".lp", ".mps"])
+def with_a_constant(request, tmp_path):
+    """A model whose objective has the cost of holding the opening stock, and its optimum."""
+    name, path = "lot-sizing/initial-state.json", tmp_path / f"model{request.param}"
+    prodplan.export(case(name), "runs", path)
+    assert "constant" in path.read_text()
+    return path, EXPECTED[name]["objective"]
+
+
+@pytest.mark.parametrize("any_solver", ["gurobi"], indirect=True)
+def test_gurobi_reads_the_constant(any_solver, with_a_constant):
+    import gurobipy
+
+    path, optimum = with_a_constant
+    model = gurobipy.read(str(path), gurobipy.Env(params={"OutputFlag": 0}))
+    model.optimize()
+    assert model.ObjVal == pytest.approx(optimum)
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="needs GLPK's glpsol")
+def test_glpk_reads_the_constant(with_a_constant):
+    path, optimum = with_a_constant
+    flag = "--lp" if path.suffix == ".lp" else "--freemps"
+    subprocess.run(["glpsol", flag, path, "-o", path.with_name("out")], check=True)
+    found = re.search(r"Objective: .*= (\S+)", path.with_name("out").read_text())
+    assert float(found[1]) == pytest.approx(optimum)

@@ -33,6 +33,13 @@ class Evaluation:
         """Whether the plan keeps every rule."""
         return not self.violations
 
+    @property
+    def size(self) -> float:
+        """What an error in the objective is measured against, in any unit of money."""
+        parts = sum(abs(part) for part in self.parts.values() if part)
+        size = max(abs(self.objective or 0.0), parts)
+        return size if size > 1e-12 else 1.0
+
 
 @attrs.frozen
 class Change:

@@ -32,7 +32,9 @@ def gap_between(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
     difference = abs(objective - bound)
-    return 0.0 if difference <= 1e-9 else difference / max(abs(objective), 1e-9)
+    # Beside an objective that is small only through its unit, 1e-9 is no rounding error.
+    noise = 1e-9 * (min(abs(objective), 1.0) if abs(objective) > 1e-12 else 1.0)
+    return 0.0 if difference <= noise else difference / max(abs(objective), 1e-9)
 
 
 def is_closed(gap: float | None, wanted: float) -> bool:

@@ -29,8 +29,6 @@ def export(
     registry: str | PathLike[str] | None = None,
 ) -> None:
     """Writes a formulation's model as .lp or .mps. With no method, the first that fits is used."""
-    from prodplan.solver.export import write_model
-
     check_destination(path, MODEL_FORMATS)
     catalogue = open_registry(registry)
     choice = _single_model(problem, method, options, catalogue)
@@ -53,7 +51,7 @@ def export(
     except Exception as error:
         raise CrashError(f"{choice.blame} failed: {type(error).__name__}: {error}") from error
     with written_whole(path) as temporary:
-        write_model(model, temporary)
+        model.write(str(temporary))
 
 
 def _single_model(

@@ -126,6 +126,8 @@ class Context(Generic[PlanT]):
             on_solution=on_solution,
             on_bound=on_bound,
         )
+        if model.doubt:
+            self._host.note("doubt", model.doubt)
         # A solver may stop a little early. A listener or a node limit stops it at any time.
         out_of_time = time_limit >= left and self.time_left <= max(0.1 * left, 0.5)
         if out_of_time and outcome.status in ("feasible", "no-plan"):

@@ -118,7 +118,7 @@ class SolveOnce:
         if evaluation.feasible and self.nature == "exact" and outcome.status == "optimal":
             assert evaluation.objective is not None and outcome.bound is not None
             noise = evaluation.objective - outcome.objective
-            if abs(noise) <= TOLERANCE * max(1.0, abs(outcome.objective)):
+            if abs(noise) <= TOLERANCE * evaluation.size:
                 context.report_bound(outcome.bound + noise)
             elif (noise > 0) == (model.sense == "MIN"):
                 context.add_stats(model_error=noise)

@@ -23,6 +23,7 @@ News: TypeAlias = Literal[
     "reasons",
     "changes",
     "warning",
+    "doubt",
     "table",
     "stats",
 ]

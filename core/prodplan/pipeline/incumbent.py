@@ -42,6 +42,7 @@ class Incumbent:
         self._rejected: tuple[Plan, Evaluation] | None = None
         self._changes: list[Change] = []
         self._warnings: list[str] = []
+        self._doubt = ""
         self._tables: dict[str, Table] = {}
         self._stats: dict[str, Any] = {}
 
@@ -109,6 +110,10 @@ class Incumbent:
     def note_warning(self, message: str) -> None:
         self._warnings.append(message)
 
+    def note_doubt(self, message: str) -> bool:
+        first, self._doubt = not self._doubt, self._doubt or message
+        return first
+
     def note_table(self, name: str, rows: Table) -> None:
         self._tables[name] = rows
 
@@ -118,12 +123,12 @@ class Incumbent:
     def _sound_bound(self) -> float | None:
         """The bound, unless a checked plan shows it to be wrong."""
         objective = self.objective
-        if objective is None or self.bound is None:
+        if not self.evaluation or objective is None or self.bound is None:
             return self.bound
         beyond = self._sign * (self.bound - objective)
         if beyond <= 0:
             return self.bound
-        return objective if beyond <= _BOUND_NOISE * max(1.0, abs(objective)) else None
+        return objective if beyond <= _BOUND_NOISE * self.evaluation.size else None
 
     def _status(self) -> Status:
         if self._rejected:
@@ -141,6 +146,7 @@ class Incumbent:
         status = self._status()
         settled = status in ("optimal", "infeasible", "unbounded")
         bound = None if status in ("infeasible", "unbounded", "rejected") else self._sound_bound()
+        doubts = [self._doubt] if self._doubt and not settled else []
         fields = {
             "status": status,
             "stopped_by": None if settled and self.stopped_by == "time-limit" else self.stopped_by,
@@ -148,7 +154,7 @@ class Incumbent:
             "model_objective": self.model_objective,
             "reasons": tuple(dict.fromkeys(self.reasons or self._plain_reasons(status))),
             "changes": tuple(self._changes),
-            "warnings": tuple(dict.fromkeys([*self._warnings, *self._contradictions()])),
+            "warnings": tuple(dict.fromkeys([*self._warnings, *doubts, *self._contradictions()])),
             "history": tuple(self.history),
             "stats": self._stats,
         }

@@ -31,9 +31,11 @@ def stretch(
     model.objective = mip.minimize(
         mip.xsum(weights.get(key, 1.0) * slack for key, _, slack in slacks)
     )
+    # What is rounding error depends on the row's unit, which shows in its right side.
+    noise = {key: 1e-7 * min(abs(row.rhs) or 1.0, 1.0) for key, row in rows.items()}
     if not model.run(seconds=seconds, gap=0.01).solved:
         return None
-    return {key: -sign * slack.x for key, sign, slack in slacks if slack.x > 1e-7}
+    return {key: -sign * slack.x for key, sign, slack in slacks if slack.x > noise[key]}
 
 
 def rows_at_fault(model: Model) -> list[str]:
@@ -41,18 +43,10 @@ def rows_at_fault(model: Model) -> list[str]:
     rows = dict(enumerate(model.constrs))
     moves = list((stretch(model, rows, {}, math.inf) or {}).items())
     reasons = [
-        f"No plan exists unless the limit of {_row_name(rows[index], index)} "
+        f"No plan exists unless the limit of {rows[index].name} "
         f"{'rises' if move > 0 else 'falls'} by {number(abs(move))}."
         for index, move in moves[:_ROWS_NAMED]
     ]
     if len(moves) > _ROWS_NAMED:
         reasons.append(f"{len(moves) - _ROWS_NAMED:,} more constraints must give way as well.")
     return reasons
-
-
-def _row_name(row: mip.Constr, index: int) -> str:
-    try:
-        name: str = row.name
-    except mip.InterfacingError:
-        name = ""
-    return name or f"constraint {index + 1}"

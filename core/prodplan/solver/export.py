@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Sequence
 from pathlib import Path
 
-from prodplan.solver.model import Model
+import attrs
+import numpy as np
+
+from prodplan.solver.highs import Highs
+from prodplan.solver.program import Program
+from prodplan.solver.storage import Storage
 
 _PLAIN = str.maketrans({"[": "(", "]": ")", " ": "_"})
 _ILLEGAL = re.compile(r"[^A-Za-z0-9_(),.]")
@@ -21,21 +26,37 @@ _HEADINGS = {"bin\n": "binaries\n", "gen\n": "generals\n", "semi\n": ""}
 _LONGEST = 90
 
 
-def write_model(model: Model, path: Path) -> None:
-    """Writes a HiGHS model in the format of the path's suffix."""
-    columns, rows = model.solver.given_names()
-    model.solver.rename(_legal(columns, model.num_cols, "x"), _legal(rows, model.num_rows, "row"))
-    model.write(str(path))
+def write_model(stored: Storage, path: Path) -> None:
+    """Writes a model, unscaled, in the format of the path's suffix."""
+    program, columns = stored.program(), list(stored.column_names)
+    if program.offset:
+        program = _with_constant_as_a_column(program)
+        columns.append("constant")
+    highs = Highs(stored.model)
+    highs.load(program)
+    highs.write(path, _legal(columns, "x"), _legal(stored.row_names, "row"))
     if path.suffix.lower() == ".lp":
         lines = path.read_text().splitlines(keepends=True)
         path.write_text("".join(_HEADINGS.get(line, line) for line in lines))
 
 
-def _legal(given: Mapping[int, str], count: int, stem: str) -> list[str]:
+def _with_constant_as_a_column(program: Program) -> Program:
+    """Gurobi reads a constant in an LP's objective as a name, and GLPK refuses it."""
+    return attrs.evolve(
+        program,
+        offset=0.0,
+        cost=np.append(program.cost, program.offset),
+        lower=np.append(program.lower, 1.0),
+        upper=np.append(program.upper, 1.0),
+        integer=np.append(program.integer, False),
+    )
+
+
+def _legal(given: Sequence[str], stem: str) -> list[str]:
     names: dict[str, None] = {}
-    for index in range(count):
+    for index, own in enumerate(given):
         # Percent-encoding keeps a name such as "=1+1" recoverable.
-        name = _ILLEGAL.sub(_percent_encoded, given.get(index, f"{stem}{index}").translate(_PLAIN))
+        name = _ILLEGAL.sub(_percent_encoded, (own or f"{stem}{index}").translate(_PLAIN))
         if _MISLEADING.match(name):
             name = f"_{name}"
         if name in names or len(name) > _LONGEST:

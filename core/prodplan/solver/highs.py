@@ -1,4 +1,4 @@
-"""HiGHS through python-mip, with the gaps of that interface closed."""
+"""HiGHS, through the C API of the library in highsbox."""
 
 from __future__ import annotations
 
@@ -9,13 +9,17 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import cffi
 import highsbox
 import mip
+import numpy as np
+
+from prodplan.solver.engine import Answer, Compressed, Ending, Engine, Request, finite_bound
+from prodplan.solver.program import Indices, Program
 
 _LIBRARY_FILE = {"win32": "bin/highs.dll", "darwin": "lib/libhighs.dylib"}.get(
     sys.platform, "lib/libhighs.so"
@@ -24,6 +28,7 @@ _LIBRARY_FILE = {"win32": "bin/highs.dll", "darwin": "lib/libhighs.dylib"}.get(
 os.environ.setdefault("PMIP_HIGHS_LIBRARY", str(Path(highsbox.highs_dist_dir(), _LIBRARY_FILE)))
 _interface = importlib.import_module("mip.highs")
 logging.getLogger("mip.highs").setLevel(logging.ERROR)
+_api, _api_ffi = _interface.highslib, _interface.ffi
 
 # The part of the C API that mip lacks, or declares for an older HiGHS.
 _ffi = cffi.FFI()
@@ -31,121 +36,152 @@ _ffi.cdef("""
     typedef void (*Callback)(int, const char*, const void*, void*, void*);
     int Highs_setCallback(void*, Callback, void*);
     int Highs_startCallback(void*, int);
-    int Highs_stopCallback(void*, int);
     const void* Highs_getCallbackDataOutItem(const void*, const char*);
     int Highs_setSparseSolution(void*, int, const int*, const double*);
 """)
 _library = _ffi.dlopen(os.environ["PMIP_HIGHS_LIBRARY"])
 _IMPROVING_SOLUTION, _SEARCH_TICK = 4, 6
-_INTERRUPTED = 17
 _SECONDS_BETWEEN_BOUNDS = 0.2
-_SOLVED = (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
-_UNDECIDED = [mip.OptimizationStatus[name] for name in ("ERROR", "NO_SOLUTION_FOUND", "FEASIBLE")]
+_FAILED, _HAS_SOLUTION = -1, 2
+# Any other status, such as a limit, an interrupt or one of a later HiGHS, is no verdict.
+_VERDICTS: dict[int, Ending] = {7: "optimal", 8: "infeasible", 9: "unbounded", 10: "unbounded"}
+_ERRORS = range(1, 6)
+_LP_METHODS: dict[Any, dict[str, Any]] = {
+    mip.LP_Method.DUAL: {"solver": "simplex", "simplex_strategy": 1},
+    mip.LP_Method.PRIMAL: {"solver": "simplex", "simplex_strategy": 4},
+    mip.LP_Method.BARRIER: {"solver": "ipm", "run_crossover": "on"},
+    mip.LP_Method.BARRIERNOCROSS: {"solver": "ipm", "run_crossover": "off"},
+}
 _this_thread = threading.local()
 
 
-class Highs(_interface.SolverHighs):  # type: ignore[name-defined]
-    def __init__(self, model: mip.Model, name: str, sense: str) -> None:
-        super().__init__(model, name, sense)
-        self._objective: float | None = None
-        self._bound: float | None = None
-        self._start: list[tuple[mip.Var, float]] = []
-        self.set_verbose(0)
-        self._set_int_option_value("threads", 1)
+class Highs(Engine):
+    def __init__(self, model: mip.Model) -> None:
+        super().__init__(model)
+        self._highs = _api.Highs_create()
+        # HiGHS has one thread count a process, so parallel work comes from processes.
+        self._set(output_flag=False, threads=1, large_matrix_value=1e30)
 
-    def __del__(self) -> None:
+    def __del__(self, destroy: Any = _api.Highs_destroy) -> None:
         # Destroying any model also ends this thread's scheduler, which a running search needs.
         # The garbage collector can do that inside a callback, so it waits until the run is over.
         if (waiting := getattr(_this_thread, "to_destroy", None)) is not None:
-            waiting.append(self)
+            waiting.append(self._highs)
         else:
-            super().__del__()
+            destroy(self._highs)
 
-    def set_num_threads(self, threads: int) -> None:
-        """HiGHS has one thread count a process, so parallel work comes from processes."""
+    def _set(self, **options: Any) -> None:
+        for name, value in options.items():
+            self._call("setStringOptionValue", name.encode(), str(value).lower().encode())
 
-    def set_start(self, start: list[tuple[mip.Var, float]]) -> None:
-        # Kept for the run, since HiGHS forgets a start when the model changes.
-        self._start = start
+    def _call(self, function: str, *arguments: Any) -> None:
+        passed = (_pointer(each) if isinstance(each, np.ndarray) else each for each in arguments)
+        if getattr(_api, f"Highs_{function}")(self._highs, *passed) == _FAILED:
+            raise mip.InterfacingError(f"HiGHS refused {function}, with {arguments[0]!r}.")
 
-    def _pass_start(self) -> None:
-        """Unlike mip, which fills a start with zeros, lets HiGHS complete it."""
-        start, self._start = self._start, []
-        if start:
-            columns, values = [var.idx for var, _ in start], [value for _, value in start]
-            _library.Highs_setSparseSolution(self._model, len(start), columns, values)
+    def _add_columns(self, program: Program, first: int, entries: Compressed) -> None:
+        data = (each[first:] for each in (program.cost, program.lower, program.upper))
+        self._call("addCols", program.width - first, *data, len(entries.values), *entries)
+        if len(whole := np.flatnonzero(program.integer[first:]) + first):
+            self._set_integrality(program, whole.astype(np.int32))
 
-    def optimize(self, relax: bool = False, lp_preprocess: bool = False) -> Any:
-        self._flush()
+    def _add_rows(self, program: Program, first: int, entries: Compressed) -> None:
+        limits = program.row_lower[first:], program.row_upper[first:]
+        self._call("addRows", program.height - first, *limits, len(entries.values), *entries)
+
+    def _set_goal(self, program: Program) -> None:
+        self._call("changeObjectiveSense", -1 if program.maximize else 1)
+        self._call("changeObjectiveOffset", program.offset)
+
+    def _set_costs(self, program: Program, columns: Indices) -> None:
+        self._call("changeColsCostBySet", len(columns), columns, program.cost[columns])
+
+    def _set_bounds(self, program: Program, columns: Indices) -> None:
+        bounds = program.lower[columns], program.upper[columns]
+        self._call("changeColsBoundsBySet", len(columns), columns, *bounds)
+
+    def _set_integrality(self, program: Program, columns: Indices) -> None:
+        kinds = program.integer[columns].astype(np.int32)
+        self._call("changeColsIntegralityBySet", len(columns), columns, kinds)
+
+    def _set_row_bounds(self, program: Program, rows: Indices) -> None:
+        limits = program.row_lower[rows], program.row_upper[rows]
+        self._call("changeRowsBoundsBySet", len(rows), rows, *limits)
+
+    def _run(self, program: Program, request: Request) -> Answer:
         if not getattr(_this_thread, "has_scheduler", False):
             # The caller may have run HiGHS here with another thread count.
-            self._lib.Highs_resetGlobalScheduler(1)
+            _api.Highs_resetGlobalScheduler(1)
             _this_thread.has_scheduler = True
         # Otherwise an LP's time limit counts all earlier runs of this model.
-        self._lib.Highs_zeroAllClocks(self._model)
-        self._set_int_option_value("random_seed", self.model.seed)
-        self._forget_values()
-        self._pass_start()
-        # mip's own relaxation changes the model back, and that erases the objective value.
-        self._set_bool_option_value("solve_relaxation", relax)
-        linear = relax or not self.num_int()
-        status = self._run()
-        if linear and status in _UNDECIDED and time.monotonic() < self.model.deadline:
+        _api.Highs_zeroAllClocks(self._highs)
+        self._set(**self._options(request))
+        if request.start is not None:
+            # Unlike mip, which fills a start with zeros, this lets HiGHS complete it.
+            columns, values = (each.tolist() for each in request.start)
+            _library.Highs_setSparseSolution(self._highs, len(columns), columns, values)
+        until = time.monotonic() + request.seconds
+        with self._listened_to(program, request):
+            ending = self._ending(request)
+        undecided = ending in ("error", "stopped")
+        if request.linear and undecided and time.monotonic() < until - 0.1 * request.seconds:
             # From an old basis, the simplex method sometimes ends in an error or undecided.
-            self._lib.Highs_clearSolver(self._model)
-            status = self._run()
-        self._objective = super().get_objective_value() if status in _SOLVED else None
-        optimal = status == mip.OptimizationStatus.OPTIMAL
-        self._bound = (self._objective if optimal else None) if linear else self._search_bound()
-        if status not in _SOLVED:
-            self._forget_values()
-        return status
+            _api.Highs_clearSolver(self._highs)
+            ending = self._ending(request)
+        return self._answer(program, request, ending)
 
-    def _run(self) -> Any:
-        try:
-            with _destruction_put_off():
-                return super().optimize()
-        except mip.InterfacingError:
-            return mip.OptimizationStatus.ERROR
+    def _options(self, request: Request) -> dict[str, Any]:
+        return {
+            "time_limit": request.seconds,
+            "mip_max_nodes": request.max_nodes,
+            "mip_max_improving_sols": request.max_solutions,
+            "objective_bound": request.cutoff,
+            "mip_rel_gap": self.model.max_mip_gap,
+            "mip_abs_gap": self.model.max_mip_gap_abs,
+            "random_seed": self.model.seed,
+            "solve_relaxation": request.linear,
+            "presolve": "choose" if request.presolve else "off",
+            **request.highs_options,
+            **_LP_METHODS.get(self.model.lp_method, {"solver": "choose"}),
+        }
 
-    def _forget_values(self) -> None:
-        self._x: list[float] = []
-        self._rc: list[float] = []
-        self._pi: list[float] = []
+    def _ending(self, request: Request) -> Ending:
+        with _destruction_put_off():
+            failed = _api.Highs_run(self._highs) == _FAILED
+        return "error" if failed else ending_of(self._status(), self._has_plan(request))
 
-    def _search_bound(self) -> float | None:
-        try:
-            # With no search begun, HiGHS leaves the count at -1 and the bound at 0.
-            nodes = _interface.ffi.new("int64_t*")
-            self._lib.Highs_getInt64InfoValue(self._model, b"mip_node_count", nodes)
-            return float(super().get_objective_bound()) if nodes[0] >= 0 else None
-        except mip.InterfacingError:
-            return None
+    def _status(self) -> int:
+        return int(_api.Highs_getModelStatus(self._highs))
 
-    def get_status(self) -> Any:
-        if self._lib.Highs_getModelStatus(self._model) != _INTERRUPTED:
-            return super().get_status()
-        found = self._has_primal_solution()
-        return mip.OptimizationStatus["FEASIBLE" if found else "NO_SOLUTION_FOUND"]
+    def _has_plan(self, request: Request) -> bool:
+        return not request.linear and self._info("Int", "primal_solution_status") == _HAS_SOLUTION
 
-    def get_objective_value(self) -> float | None:
-        return self._objective
+    def _info(self, kind: str, name: str) -> Any:
+        value = _api_ffi.new({"Int": "int*", "Int64": "int64_t*", "Double": "double*"}[kind], -1)
+        getattr(_api, f"Highs_get{kind}InfoValue")(self._highs, name.encode(), value)
+        return value[0]
 
-    def get_objective_bound(self) -> float | None:
-        return self._bound
-
-    def tune(self, options: Mapping[str, Any]) -> None:
-        """Sets options by their HiGHS names. They stay on the model."""
-        for name, value in options.items():
-            self._set_string_option_value(name, str(value).lower())
+    def _answer(self, program: Program, request: Request, ending: Ending) -> Answer:
+        # With no search begun, HiGHS leaves the count at -1 and the bound at 0.
+        searched = not request.linear and self._info("Int64", "mip_node_count") >= 0
+        bound = finite_bound(self._info("Double", "mip_dual_bound")) if searched else None
+        if ending not in ("optimal", "feasible"):
+            return Answer(ending, bound=bound if ending == "stopped" else None)
+        values, reduced_costs = np.zeros((2, program.width))
+        activities, duals = np.zeros((2, program.height))
+        self._call("getSolution", values, reduced_costs, activities, duals)
+        objective = float(_api.Highs_getObjectiveValue(self._highs))
+        if request.linear:
+            return Answer(ending, objective, objective, values, reduced_costs, duals)
+        return Answer(ending, objective, bound, values)
 
     @contextlib.contextmanager
-    def watched(
-        self,
-        on_solution: Callable[[float], object] | None,
-        on_bound: Callable[[float], object] | None,
-    ) -> Iterator[None]:
+    def _listened_to(self, program: Program, request: Request) -> Iterator[None]:
         """Tells of each better solution and bound while the search runs."""
+        on_solution, on_bound = request.on_solution, request.on_bound
+        if request.linear or not (on_solution or on_bound):
+            yield
+            return
         errors: list[BaseException] = []
         next_bound_at, stop = 0.0, False
 
@@ -154,10 +190,8 @@ class Highs(_interface.SolverHighs):  # type: ignore[name-defined]
             if errors:
                 return
             if event == _IMPROVING_SOLUTION and on_solution:
-                self._x = _ffi.unpack(_item(data, b"mip_solution"), self.num_cols())
-                self._objective = _item(data, b"objective_function_value")[0]
-                self.model._status = mip.OptimizationStatus.FEASIBLE
-                on_solution(self._objective)
+                values = _ffi.buffer(_item(data, b"mip_solution"), 8 * program.width)
+                on_solution(_item(data, b"objective_function_value")[0], np.frombuffer(values[:]))
             elif on_bound:
                 if not stop and time.monotonic() >= next_bound_at:
                     next_bound_at = time.monotonic() + _SECONDS_BETWEEN_BOUNDS
@@ -165,44 +199,48 @@ class Highs(_interface.SolverHighs):  # type: ignore[name-defined]
                 # The answer's first field asks HiGHS to stop.
                 _ffi.cast("int*", answer)[0] = stop
 
-        listeners = {_IMPROVING_SOLUTION: on_solution, _SEARCH_TICK: on_bound}
-        events = [event for event, listener in listeners.items() if listener]
         callback = _ffi.callback("Callback", listen, onerror=lambda _, e, __: errors.append(e))
-        _library.Highs_setCallback(self._model, callback, _ffi.NULL)
-        for event in events:
-            _library.Highs_startCallback(self._model, event)
+        _library.Highs_setCallback(self._highs, callback, _ffi.NULL)
+        for event, listener in ((_IMPROVING_SOLUTION, on_solution), (_SEARCH_TICK, on_bound)):
+            if listener:
+                _library.Highs_startCallback(self._highs, event)
         try:
             yield
         finally:
-            _library.Highs_setCallback(self._model, _ffi.NULL, _ffi.NULL)
+            _library.Highs_setCallback(self._highs, _ffi.NULL, _ffi.NULL)
         if errors:
             raise errors[0]
 
-    def rename(self, columns: list[str], rows: list[str]) -> None:
-        """Gives every column and row a new name."""
-        self._flush()
-        for index, name in enumerate(columns):
-            self._lib.Highs_passColName(self._model, index, name.encode())
-        for index, name in enumerate(rows):
-            self._lib.Highs_passRowName(self._model, index, name.encode())
+    def write(self, path: Path, columns: Sequence[str], rows: Sequence[str]) -> None:
+        """Writes the loaded programme under these names, in the format of the path's suffix."""
+        for function, names in (("passColName", columns), ("passRowName", rows)):
+            for index, name in enumerate(names):
+                self._call(function, index, name.encode())
+        self._call("writeModel", os.fsencode(path))
 
-    def given_names(self) -> tuple[dict[int, str], dict[int, str]]:
-        """The names that the author gave to columns and to rows, by index."""
-        columns, rows = self._col_name_dict or {}, self._row_name_dict or {}
-        return {at: name for name, at in columns.items()}, {at: name for name, at in rows.items()}
+
+def ending_of(status: int, has_plan: bool) -> Ending:
+    """What a model status of HiGHS amounts to."""
+    if status in _ERRORS:
+        return "error"
+    return _VERDICTS.get(status) or ("feasible" if has_plan else "stopped")
+
+
+def _pointer(array: Any) -> Any:
+    return _api_ffi.from_buffer("double[]" if array.dtype == float else "int[]", array)
 
 
 @contextlib.contextmanager
 def _destruction_put_off() -> Iterator[None]:
     outer = getattr(_this_thread, "to_destroy", None)
-    waiting: list[Highs] = []
+    waiting: list[Any] = [] if outer is None else outer
     _this_thread.to_destroy = waiting
     try:
         yield
     finally:
         _this_thread.to_destroy = outer
-        for solver in waiting:
-            solver.__del__()
+        while outer is None and waiting:
+            _api.Highs_destroy(waiting.pop())
 
 
 def _item(data: Any, name: bytes) -> Any:

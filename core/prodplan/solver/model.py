@@ -6,6 +6,7 @@ import contextlib
 import math
 import time
 from collections.abc import Callable, Hashable, Iterator, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 import mip
@@ -14,54 +15,125 @@ from mip import OptimizationStatus as MipStatus
 from prodplan.domain.errors import CrashError, DeclinedError, InputError
 from prodplan.domain.limits import MAX_VARIABLES
 from prodplan.domain.problem import Sense
+from prodplan.solver.engine import Engine, finite_bound
 from prodplan.solver.outcome import Outcome
+from prodplan.solver.session import Session
 
 Key = TypeVar("Key", bound=Hashable)
 
 # CBC and HiGHS copy names into buffers of 512 bytes.
 _LONGEST_NAME = 120
-# Solvers write "no bound yet" as a huge number.
-_NO_BOUND = 1e20
 # A solver may read a limit of 0 as no limit.
 _SHORTEST_RUN = 0.01
 
 
-def _mended_interface(name: str) -> Any:
-    if name == "highs":
+def _engine_class(solver: str) -> type[Engine]:
+    if solver == "highs":
         from prodplan.solver.highs import Highs
 
         return Highs
-    if name == "cbc":
+    if solver == "cbc":
         from prodplan.solver.cbc import Cbc
 
         return Cbc
-    return None
+    from prodplan.solver.gurobi import Gurobi
+
+    return Gurobi
+
+
+def _natively(name: str) -> Callable[..., Any]:
+    return lambda session, *args, **named: getattr(session.model.go_native(), name)(*args, **named)
+
+
+class _Session(Session):
+    """With the calls that only python-mip's own interface to a solver can answer."""
+
+    add_sos, add_lazy_constr, add_cut = map(_natively, ("add_sos", "add_lazy_constr", "add_cut"))
+    generate_cuts, clique_merge = map(_natively, ("generate_cuts", "clique_merge"))
+    get_emphasis, set_emphasis = map(_natively, ("get_emphasis", "set_emphasis"))
+    get_pump_passes, set_pump_passes = map(_natively, ("get_pump_passes", "set_pump_passes"))
+    get_max_iter, set_max_iter = map(_natively, ("get_max_iter", "set_max_iter"))
+    get_mip_gap, set_mip_gap = map(_natively, ("get_mip_gap", "set_mip_gap"))
+    get_mip_gap_abs, set_mip_gap_abs = map(_natively, ("get_mip_gap_abs", "set_mip_gap_abs"))
+    feature_values, feature_names = map(_natively, ("feature_values", "feature_names"))
+    set_lp_reopt_parameter = _natively("set_lp_reopt_parameter")
+    update_conflict_graph = _natively("update_conflict_graph")
+    get_log, read = map(_natively, ("get_log", "read"))
+
+    def write(self, file_path: str) -> None:
+        if file_path.lower().endswith(".bas"):
+            self.model.go_native().write(file_path)
+        else:
+            from prodplan.solver.export import write_model
+
+            write_model(self, Path(file_path))
+
+    def var_get_branch_priority(self, var: mip.Var) -> Any:
+        return 0
+
+    def var_set_branch_priority(self, var: mip.Var, value: int) -> None:
+        """HiGHS and CBC have no priorities, and on any solver they are only a hint."""
 
 
 class Model(mip.Model):
     objective: Any
+    solver: Any
 
     def __init__(self, solver: str, sense: Sense, seed: int, deadline: float) -> None:
         mip_sense = mip.MINIMIZE if sense == "min" else mip.MAXIMIZE
-        mended = _mended_interface(solver)
-        try:
-            super().__init__("", mip_sense, solver.upper())
-        except (mip.InterfacingError, FileNotFoundError) as error:
-            if solver != "gurobi":
-                raise
-            raise InputError(
-                f"Gurobi could not be started: {str(error).rstrip('.')}. python-mip needs a "
-                "licence of your own for it. Set one up, or use highs or cbc."
-            ) from None
-        if mended:
-            # mip's own `solver` argument raises UnboundLocalError.
-            self.solver = mended(self, "", mip_sense)
-        self.verbose = 0
+        engine_class = _engine_class(solver)
+        # mip's own `solver` argument raises UnboundLocalError, so it makes one that is dropped.
+        super().__init__("", mip_sense, "HIGHS" if solver == "highs" else "CBC")
+        self.solver_name = solver.upper()
+        self.solver = _Session(self, mip_sense, engine_class)
         self.seed = seed
         self.deadline = deadline
         self.outcome = Outcome("no-plan")
         self.ran_as_lp = False
         self._zero: mip.Var | None = None
+
+    @property
+    def doubt(self) -> str | None:
+        """Why the last run could prove nothing."""
+        return self.solver.doubt if isinstance(self.solver, Session) else None
+
+    def go_native(self) -> Any:
+        """Moves the model, unscaled, to python-mip's own interface, which has SOS and callbacks."""
+        if not isinstance(stored := self.solver, Session):
+            return stored
+        native = self._native_solver()
+        native.set_verbose(0)
+        for var, name in zip(self.vars, stored.column_names, strict=True):
+            native.add_var(var.obj, var.lb, var.ub, var.var_type, None, name)
+        for row in self.constrs:
+            native.add_constr(row.expr, row.name)
+        native.set_objective_const(self.objective_const)
+        if math.isfinite(self.cutoff):
+            native.set_cutoff(self.cutoff)
+        self.solver = native
+        if self.start:
+            native.set_start(self.start)
+        if self.status == MipStatus.OPTIMAL and stored.var_get_rc(self.vars[0]) is not None:
+            # Cuts are generated from a solved LP.
+            native.optimize(True)
+        return native
+
+    def _native_solver(self) -> Any:
+        if self.solver_name == "CBC":
+            from prodplan.solver.cbc import QuietCbc
+
+            return QuietCbc(self, "", self.sense)
+        if self.solver_name == "HIGHS":
+            raise NotImplementedError("HiGHS has no SOS, cuts, callbacks or such. Use cbc.")
+        try:
+            from mip.gurobi import SolverGurobi
+
+            return SolverGurobi(self, "", self.sense)
+        except (mip.InterfacingError, FileNotFoundError) as error:
+            raise InputError(
+                f"For SOS, cuts and callbacks, python-mip needs a Gurobi licence of your own: "
+                f"{str(error).rstrip('.')}. Set one up, or use cbc."
+            ) from None
 
     def add_var(self, name: str = "", *args: Any, **kwargs: Any) -> mip.Var:
         count = len(self.vars)
@@ -88,6 +160,8 @@ class Model(mip.Model):
     def optimize(self, max_seconds: float = mip.INF, *args: Any, **kwargs: Any) -> MipStatus:
         if not self.num_cols:
             self._zero_var()
+        if self.cuts_generator or self.lazy_constrs_generator or self.store_search_progress_log:
+            self.go_native()
         seconds = max(min(max_seconds, self.deadline - time.monotonic()), _SHORTEST_RUN)
         # mip keeps an earlier limit when it is given none.
         return super().optimize(min(seconds, 1e9), *args, **kwargs)
@@ -109,25 +183,28 @@ class Model(mip.Model):
         if start:
             self.start = list(start.items())
         linear = self.ran_as_lp = relax or not self.num_int
-        with contextlib.ExitStack() as stack:
-            if self.solver_name == "HIGHS":
-                self.solver.tune(highs_options or {})
-                if not linear:
-                    stack.enter_context(self.solver.watched(on_solution, on_bound))
+        session = self.solver
+        if isinstance(session, Session):
+            session.highs_options.update(highs_options or {})
+            session.on_solution, session.on_bound = on_solution, on_bound
+        try:
             status = self.optimize(seconds, max_nodes or mip.INT_MAX - 1, relax=relax)
+        finally:
+            session.on_solution = session.on_bound = None
         self.outcome = self._outcome(status, linear, gap)
         return self.outcome
 
     def _outcome(self, status: MipStatus, linear: bool, gap: float) -> Outcome:
         if status == MipStatus.ERROR:
             raise CrashError(
-                f"{self.solver_name} failed on the model. Numbers of very different sizes are "
-                "the usual cause: rescale the data, or try another solver."
+                f"{self.solver_name} failed on the model. Numbers of very different sizes in "
+                "one row are the usual cause: check the data for one, or try another solver."
             )
         if status in (MipStatus.INFEASIBLE, MipStatus.INT_INFEASIBLE):
             return Outcome("infeasible")
-        if status in (MipStatus.UNBOUNDED, MipStatus.INF_OR_UNBD):
-            return self._unbounded_or_infeasible(linear)
+        if status == MipStatus.UNBOUNDED:
+            # Only a session has made sure that there is a solution at all.
+            return Outcome("unbounded" if isinstance(self.solver, Session) else "no-plan")
         if status == MipStatus.OPTIMAL:
             objective = float(self.objective_value)
             bound = objective if linear else self._proven_bound(objective, gap)
@@ -139,8 +216,7 @@ class Model(mip.Model):
         return Outcome("no-plan", None, self._finite_bound())
 
     def _finite_bound(self) -> float | None:
-        bound = self.solver.get_objective_bound()
-        return float(bound) if bound is not None and abs(bound) < _NO_BOUND else None
+        return finite_bound(self.solver.get_objective_bound())
 
     def _proven_bound(self, objective: float, gap: float) -> float:
         """The bound of a finished search, which a solver may leave at its last logged value."""
@@ -148,18 +224,6 @@ class Model(mip.Model):
         bound = self._finite_bound()
         distance = allowed if bound is None else min(abs(objective - bound), allowed)
         return objective - distance if self.sense == mip.MINIMIZE else objective + distance
-
-    def _unbounded_or_infeasible(self, linear: bool) -> Outcome:
-        """Solvers call both unbounded. Only a model with a solution is."""
-        objective = self.objective
-        self.objective = 0
-        status = self.optimize(relax=linear)
-        self.objective = objective
-        self._status = MipStatus.UNBOUNDED
-        if status in (MipStatus.OPTIMAL, MipStatus.FEASIBLE):
-            return Outcome("unbounded")
-        stopped = status in (MipStatus.NO_SOLUTION_FOUND, MipStatus.TRUNCATED)
-        return Outcome("no-plan" if stopped else "infeasible")
 
     def duals(self, rows: Mapping[Key, mip.Constr]) -> dict[Key, float] | None:
         """The work behind `Context.duals`."""
