@@ -13,7 +13,14 @@ from prodplan.domain.evaluation import Change, Chart, Evaluation
 from prodplan.domain.features import Feature
 from prodplan.domain.plan import Plan
 from prodplan.domain.problem import Problem, Sense
-from prodplan.domain.records.fields import Field, Period, Periods, Series, every_period
+from prodplan.domain.records.fields import (
+    Field,
+    NumberOrSeries,
+    Period,
+    Periods,
+    Series,
+    every_period,
+)
 from prodplan.domain.result import Interrupted, Progress, Result
 from prodplan.files import load, load_result
 from prodplan.files.models import export
@@ -46,6 +53,7 @@ __all__ = [
     "InputError",
     "Interrupted",
     "Method",
+    "NumberOrSeries",
     "Outcome",
     "Period",
     "Periods",

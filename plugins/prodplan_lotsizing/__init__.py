@@ -1,7 +1,18 @@
-"""Lot sizing with setup carry-over, on one machine or several."""
+"""Lot sizing, from one machine with setup carry-over to a plant with components and changeovers."""
 
-from prodplan_lotsizing.data import Item, Machine
+from prodplan_lotsizing.data import Changeover, Component, FirmLot, Item, Machine, Rate, Resource
 from prodplan_lotsizing.plan import Lot, LotPlan
 from prodplan_lotsizing.problem import LotSizing
 
-__all__ = ["Item", "Lot", "LotPlan", "LotSizing", "Machine"]
+__all__ = [
+    "Changeover",
+    "Component",
+    "FirmLot",
+    "Item",
+    "Lot",
+    "LotPlan",
+    "LotSizing",
+    "Machine",
+    "Rate",
+    "Resource",
+]

@@ -19,4 +19,7 @@ class Lot(NamedTuple):
 
 @attrs.frozen
 class LotPlan(Plan):
-    lots: Annotated[Sequence[Lot], Field("What is made", unique=("item", "machine", "period"))]
+    lots: Annotated[
+        Sequence[Lot],
+        Field("What is made, in running order", unique=("item", "machine", "period", "setup")),
+    ]

@@ -1,13 +1,13 @@
 """The problem of lot sizing: its data, joined to its rules and charts."""
 
-from collections.abc import Iterable
-
 import attrs
 
-from prodplan import Fault
+from prodplan_lotsizing.analysis.faults import faults
+from prodplan_lotsizing.analysis.features import FEATURES
+from prodplan_lotsizing.analysis.requirements import fixed_cost
 from prodplan_lotsizing.charts.overview import charts
 from prodplan_lotsizing.data import LotSizingData
-from prodplan_lotsizing.evaluate import evaluate
+from prodplan_lotsizing.evaluate import evaluate, in_running_order
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.reasons import obstacles
 
@@ -19,20 +19,14 @@ class LotSizing(LotSizingData):
     kind = "lot-sizing"
     plan_type = LotPlan
     headline_tables = ("schedule",)
+    optional_features = FEATURES
 
+    validate = faults
     evaluate = evaluate
+    arrange_plan = in_running_order
     obstacles = obstacles
     charts = charts
 
-    def validate(self) -> Iterable[Fault]:
-        items = {item.name: item for item in self.items}
-        for row, machine in enumerate(self.machines):
-            item = items.get(machine.initial_setup or "")
-            if item and self.carry_over == "none":
-                message = (
-                    'carry_over is "none", so no setup is kept. Remove it, or allow carry-over.'
-                )
-                yield Fault(message, "machines", row, "initial_setup")
-            elif item and not item.runs_on(machine.name):
-                message = f"{item.name} may not run here. Add {machine.name} to its machines."
-                yield Fault(message, "machines", row, "initial_setup")
+    def unavoidable_objective(self) -> float:
+        # Without a plant's fields, next to all of the cost is the plan's to decide.
+        return fixed_cost(self) if self.features_used() else 0.0

@@ -35,6 +35,7 @@ def tidy_and_check(problem: Problem, plan: Any) -> tuple[Plan, Evaluation]:
         named = name_records(tidy, faults)
         violations = tuple(map(str, plan.placed(named) if isinstance(plan, Located) else named))
         return tidy, Evaluation(None, violations=violations)
+    tidy = problem.arrange_plan(tidy)
     evaluation = problem.evaluate(tidy)
     objective = evaluation.objective
     if evaluation.feasible and (objective is None or not math.isfinite(objective)):

@@ -93,6 +93,14 @@ class Problem(abc.ABC, Generic[PlanT]):
         """Figures that describe this instance."""
         return {}
 
+    def arrange_plan(self, plan: PlanT) -> PlanT:
+        """The same decisions, with their rows in the order in which people should read them."""
+        return plan
+
+    def unavoidable_objective(self) -> float:
+        """A part of the objective that no plan can change. A search's gap is on the rest."""
+        return 0.0
+
     def features_used(self) -> list[Feature]:
         """The optional features that this instance has."""
         return [feature for feature in self.optional_features if feature.used(self)]
@@ -130,6 +138,8 @@ class Problem(abc.ABC, Generic[PlanT]):
             if change.period is None:
                 owner[change.field] = change.value
             else:
+                if not isinstance(owner[change.field], list):
+                    owner[change.field] = [owner[change.field] or 0.0] * self.period_count
                 owner[change.field][change.period - 1] = change.value
         return type(self)(**data)
 

@@ -87,7 +87,7 @@ def _shifts(
         carried_in = machine.initial_setup is not None
         for t in range(periods):
             runs, clock = [], 0.0
-            for lot in running_order(lots[machine.name, t + 1]):
+            for lot in running_order(problem, lots[machine.name, t + 1]):
                 start = clock + items[lot.item].setup_time * lot.setup
                 runs.append(
                     _Run(lot, clock, start, start + items[lot.item].unit_time * lot.quantity)

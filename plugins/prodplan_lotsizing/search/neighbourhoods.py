@@ -29,15 +29,15 @@ class Neighbourhoods:
         shop, draw = self.shop, self.draw
         horizon, count = len(shop.periods), len(shop.items)
         self.shape = draw.choice(list(self.sizes))
-        centre, centre = draw.randrange(len(shop.centres)), draw.randrange(horizon)
+        centre, middle = draw.randrange(len(shop.centres)), draw.randrange(horizon)
         if candidate.overload:
-            centre, centre = draw.choice(list(candidate.overload))
+            centre, middle = draw.choice(list(candidate.overload))
         others = [m for m in range(len(shop.centres)) if m != centre]
         centres = [centre, *draw.sample(others, min(1, len(others)))]
         size = self.sizes[self.shape] / len(centres)
         lengths = {"periods": 3, "items": size / 2, "block": draw.uniform(4, 9)}
         length = min(horizon, int(max(lengths[self.shape], size / count) + draw.random()))
-        first = min(max(centre - draw.randrange(length), 0), horizon - length)
+        first = min(max(middle - draw.randrange(length), 0), horizon - length)
         periods = range(first, first + length)
         present = {i for i, m, t in candidate.schedule.quantity if m in centres and t in periods}
         items = draw.sample(range(count), count)

@@ -32,12 +32,16 @@ class Field:
 
 class Marker(enum.Enum):
     SERIES = enum.auto()
+    OR_NUMBER = enum.auto()
     PERIODS = enum.auto()
     PERIOD = enum.auto()
 
 
 Series: TypeAlias = Annotated[Sequence[float], Marker.SERIES]
 """One number for all periods, or one a period. In a problem it is always a full tuple."""
+
+NumberOrSeries: TypeAlias = Annotated[float | Sequence[float], Marker.SERIES, Marker.OR_NUMBER]
+"""Given as a `Series` is. In a problem it is one number, unless it varies by period."""
 
 Periods: TypeAlias = Annotated[int | Sequence[str], Marker.PERIODS]
 """A problem's `periods`: a count, or a list of labels."""

@@ -34,6 +34,8 @@ class Column:
     optional: bool
     is_period: bool
     default: Any
+    collapses: bool = False
+    """Whether a series that does not vary is held as one number."""
 
     @property
     def required(self) -> bool:
@@ -80,7 +82,8 @@ def _column(name: str, annotation: Any, default: Any) -> Column:
     shape, value_type = _shape(bare, notes)
     if shape == "table":
         columns_of(value_type)
-    return Column(name, shape, value_type, spec, optional, Marker.PERIOD in notes, default)
+    is_period, collapses = Marker.PERIOD in notes, Marker.OR_NUMBER in notes
+    return Column(name, shape, value_type, spec, optional, is_period, default, collapses)
 
 
 def _unwrap(annotation: Any) -> tuple[Any, list[Any], bool]:

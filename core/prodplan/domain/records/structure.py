@@ -104,6 +104,7 @@ class Structurer:
         if not 1 <= count <= MAX_PERIODS:
             raise ValueError(f"{count:,} periods are out of range. Give 1 to {MAX_PERIODS:,}.")
         self._period_count = count
+        self._period_numbers = {label: at for at, label in enumerate(labels or (), 1)}
         seen: set[str] = set()
         for period, label in enumerate(labels or (), 1):
             if label in seen:
@@ -113,7 +114,13 @@ class Structurer:
             seen.add(label)
         return labels or count
 
-    def _series(self, column: Column, value: Any, complain: Complain) -> tuple[float, ...]:
+    def _series(self, column: Column, value: Any, complain: Complain) -> float | tuple[float, ...]:
+        if column.collapses and not is_list(value):
+            return float(_reader_for(float, column.spec)(value))
+        values = self._by_period(column, value, complain)
+        return values[0] if column.collapses and len(set(values)) == 1 else values
+
+    def _by_period(self, column: Column, value: Any, complain: Complain) -> tuple[float, ...]:
         count = self._period_count
         self._series_values += count or 0
         if self._series_values > MAX_SERIES_VALUES:
@@ -189,7 +196,7 @@ def _stand_in_value(value_type: Any) -> Any:
 
 
 def _stand_in(column: Column) -> Any:
-    if column.shape == "scalar":
+    if column.shape == "scalar" or column.collapses:
         return _stand_in_value(column.type) if column.required else column.default
     return {"periods": 1, "mapping": {}, "table": UnreadTable()}.get(column.shape, ())
 
