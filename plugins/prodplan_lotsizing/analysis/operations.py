@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import product
 from typing import NamedTuple
 
 from prodplan import NumberOrSeries
@@ -33,6 +34,10 @@ class Operations:
                 **{name: value for name, value in given.items() if value is not None}
             )
         self._changeovers = {(c.machine, c.previous, c.next): c for c in problem.changeovers}
+        slowest_first = sorted(problem.changeovers, key=lambda row: -row.time)
+        self._quickest: dict[tuple[str | None, str | None], float] = {
+            (row.machine, row.next): row.time for row in slowest_first
+        }
 
     def of(self, item: str, machine: str) -> Operation:
         rated = self._rated.get(item)
@@ -66,7 +71,6 @@ class Operations:
 
     def least_setup_time(self, item: str, machine: str) -> float:
         """No setup of the item on the machine is quicker than this."""
-        into = (item, self._items[item].family)
-        rows = self._problem.changeovers
-        times = [row.time for row in rows if row.next in into and row.machine in (machine, None)]
+        keys = product((machine, None), (item, self._items[item].family))
+        times = [self._quickest[key] for key in keys if key in self._quickest]
         return min([self.of(item, machine).setup_time, *times])

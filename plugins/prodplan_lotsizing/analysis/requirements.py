@@ -25,17 +25,39 @@ def free_supply(item: Item) -> list[float]:
     return list(accumulate(receipts, initial=item.initial_inventory))[1:]
 
 
-def increments(cumulative: Iterable[float], size: float = 1.0) -> list[float]:
-    return [denoise(b - a, min(size, 1.0)) for a, b in pairwise([0.0, *cumulative])]
+def increments(cumulative: Sequence[float]) -> list[float]:
+    size = min(cumulative[-1], 1.0)
+    return [denoise(b - a, size) if b != a else 0.0 for a, b in pairwise([0.0, *cumulative])]
+
+
+def requirement(
+    item: Item, needs: Iterable[float], *, may_wait: bool = False, may_lose: bool = False
+) -> list[float]:
+    """The units of its own lots that an item must have had by each period, to meet these needs.
+
+    The needs are summed from the start. The result never falls: where the needs may wait, it is
+    the least that is still to come, and otherwise the most so far.
+    """
+    noise = 1e-9 * max(sum(item.demand), item.initial_inventory)
+    short = [need - supply for need, supply in zip(needs, free_supply(item), strict=True)]
+    short = [units if units > noise else 0.0 for units in short]
+    if may_wait:
+        return list(accumulate(reversed(short), min))[::-1]
+    if (step := item.lot_multiple) and not may_lose:
+        short = [step * math.ceil(units / step - 1e-6) for units in short]
+    return list(accumulate(short, max))
+
+
+def own_needs(item: Item, safety: Sequence[float] | None = None) -> list[float]:
+    """The demand up to each period, and the safety stock: by default the one that is a rule."""
+    dues = accumulate(item.demand)
+    return [due + kept for due, kept in zip(dues, safety or hard_safety(item), strict=True)]
 
 
 def net_demand(item: Item) -> list[float]:
-    """The demand that the opening stock does not cover."""
-    stock, net, size = item.initial_inventory, [], min(item.initial_inventory, 1.0)
-    for due in item.demand:
-        net.append(denoise(max(due - stock, 0.0), size) if stock else due)
-        stock = max(stock - due, 0.0)
-    return net
+    """What an item's lots must bring in each period, for none of its demand to be late or lost."""
+    may_wait, may_lose = item.backlog_cost is not None, item.lost_sale_cost is not None
+    return increments(requirement(item, own_needs(item), may_wait=may_wait, may_lose=may_lose))
 
 
 def _binding_demand(problem: LotSizingData, item: Item) -> list[float]:
@@ -58,17 +80,11 @@ def least_arrivals(problem: LotSizingData, operations: Operations) -> dict[str, 
     arrivals: dict[str, list[float]] = {}
     made: dict[str, list[float]] = {}
     for item in parents_first(problem):
-        needs = zip(
-            _binding_demand(problem, item), hard_safety(item), free_supply(item), strict=True
-        )
-        short = [due + safety - supply for due, safety, supply in needs]
+        dues = zip(_binding_demand(problem, item), hard_safety(item), strict=True)
+        needs = [due + safety for due, safety in dues]
         for parent, factor in parents.get(item.name, {}).items():
-            short = [own + factor * used for own, used in zip(short, made[parent], strict=True)]
-        noise = 1e-9 * max(sum(item.demand), item.initial_inventory)
-        needed = list(accumulate((x if x > noise else 0.0 for x in short), max))
-        if step := item.lot_multiple:
-            needed = [step * math.ceil(units / step - 1e-6) for units in needed]
-        arrivals[item.name] = needed
+            needs = [own + factor * used for own, used in zip(needs, made[parent], strict=True)]
+        needed = arrivals[item.name] = requirement(item, needs)
         if problem.components:
             machines = operations.machines_of(item)
             lead = min((operations.of(item.name, each).lead_time for each in machines), default=0)

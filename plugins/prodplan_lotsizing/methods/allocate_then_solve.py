@@ -12,7 +12,8 @@ from prodplan import Field
 from prodplan.toolkit import listed, too_large
 from prodplan_lotsizing.model import thesis
 from prodplan_lotsizing.model.runs import RunsModel, runs_size
-from prodplan_lotsizing.model.shop import Schedule, Shop
+from prodplan_lotsizing.model.schedule import Schedule, plan_of, tidy
+from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
 from prodplan_lotsizing.search.allocation import Allocation, allocate, repair
@@ -41,9 +42,9 @@ def run(problem: LotSizing, context: prodplan.Context[LotPlan], options: Options
     plan = _Machines(problem, context, options).plan(pooled) if pooled is not None else None
     if plan is None and options.repair and not context.should_stop():
         context.add_stats(fell_back=True)
-        shop = Shop.of(problem)
+        shop = Shop(problem)
         simple = lot_for_lot(shop)
-        start = context.plan or (None if simple.overload else shop.plan(simple.schedule))
+        start = context.plan or (None if simple.breach else plan_of(shop, simple.schedule))
         context.solve(problem, "runs", start=start, share=True)
     return plan
 
@@ -51,7 +52,7 @@ def run(problem: LotSizing, context: prodplan.Context[LotPlan], options: Options
 def _solve_pool(
     problem: LotSizing, context: prodplan.Context[LotPlan], options: Options
 ) -> Schedule | None:
-    pool = Shop.of(problem, pooled=True)
+    pool = Shop(problem, pooled=True)
     model = context.model()
     runs = RunsModel(pool, model)
     # The later steps need their share of a short time limit too.
@@ -65,9 +66,9 @@ def _solve_pool(
     if not outcome.solved:
         return None
     context.add_stats(pooled_objective=outcome.objective)
-    schedule = pool.tidy(runs.schedule())
+    schedule = tidy(pool, runs.schedule())
     if len(problem.machines) == 1:
-        context.report(Shop.of(problem).plan(schedule))
+        context.report(plan_of(Shop(problem), schedule))
     return schedule
 
 
@@ -81,7 +82,7 @@ class _Machines:
         self.plans: dict[LotSizing, LotPlan | None] = {}
 
     def plan(self, pooled: Schedule) -> LotPlan | None:
-        shop = Shop.of(self.problem)
+        shop = Shop(self.problem)
         allocation = allocate(shop, pooled)
         for repairs in range(_ROUNDS_OF_REPAIR + 1):
             plans = self._solve(allocation)
@@ -136,7 +137,7 @@ def _solve_machine(
 def declines(problem: LotSizing, options: Options) -> str | None:
     if options.formulation != "runs" and (reason := thesis.declines_extensions(problem)):
         return f"Its formulation is {options.formulation}. {reason}"
-    return too_large(runs_size(Shop.of(problem)), "Use fix-and-optimize.")
+    return too_large(runs_size(Shop(problem)), "Use fix-and-optimize.")
 
 
 @prodplan.hookimpl

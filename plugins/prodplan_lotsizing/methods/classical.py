@@ -7,14 +7,14 @@ from collections.abc import Callable
 import prodplan
 from prodplan.toolkit import mip
 from prodplan_lotsizing.model import thesis
-from prodplan_lotsizing.model.families import Terms, binaries, carried_in, carry_variables
+from prodplan_lotsizing.model.constraints import Terms, binaries, carried_in, carry_variables
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
 
 
 def build(problem: LotSizing, model: mip.Model) -> Callable[[], LotPlan]:
-    shop = Shop.of(problem)
+    shop = Shop(problem)
     made = thesis.quantities(shop, model)
     setup = binaries(shop, model, "setup", shop.cells())
     carried = carry_variables(shop, model)

@@ -13,7 +13,7 @@ from prodplan_lotsizing.problem import LotSizing
 
 
 def build(problem: LotSizing, model: mip.Model) -> Callable[[], LotPlan]:
-    shop = Shop.of(problem)
+    shop = Shop(problem)
     made = thesis.quantities(shop, model)
     on, setup, carried = thesis.production_states(shop, model)
     thesis.make_only_when_on(shop, model, made, on)

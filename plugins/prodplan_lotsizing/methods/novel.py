@@ -7,7 +7,7 @@ from collections.abc import Callable
 import prodplan
 from prodplan.toolkit import mip
 from prodplan_lotsizing.model import thesis
-from prodplan_lotsizing.model.families import Terms, total
+from prodplan_lotsizing.model.constraints import Terms, total
 from prodplan_lotsizing.model.shop import Cell, Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
@@ -17,7 +17,7 @@ Shares = dict[Cell, dict[int, "mip.Var"]]
 
 
 def build(problem: LotSizing, model: mip.Model) -> Callable[[], LotPlan]:
-    shop = Shop.of(problem)
+    shop = Shop(problem)
     shares = {
         (i, m, t): {
             due: model.add_var(f"share{shop.label((i, m, t))}for{due + 1}", ub=1)

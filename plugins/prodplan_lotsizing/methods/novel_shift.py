@@ -7,14 +7,14 @@ from collections.abc import Callable
 import prodplan
 from prodplan.toolkit import mip
 from prodplan_lotsizing.model import thesis
-from prodplan_lotsizing.model.families import total
+from prodplan_lotsizing.model.constraints import total
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
 
 
 def build(problem: LotSizing, model: mip.Model) -> Callable[[], LotPlan]:
-    shop = Shop.of(problem)
+    shop = Shop(problem)
     # A shift exists only where a job does, which is 78.
     shifts = {
         (i, t, due): model.add_var(f"shift[{shop.items[i].name},{due + 1},{t + 1}]", ub=1)

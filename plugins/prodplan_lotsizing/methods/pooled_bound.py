@@ -1,6 +1,6 @@
 """A lower bound from one machine that has the capacity of all, and a carry-over for each.
 
-The thesis pools its novel model. This pools `runs`, which solves faster and takes every field.
+The thesis pools its novel model. This pools `runs`, which solves faster and takes backlog too.
 An item in a pool may be carried in, set up on another machine and carried on, so the rule
 against carrying twice is dropped: with it, the pool can cost more than the real machines.
 """
@@ -16,11 +16,11 @@ from prodplan_lotsizing.problem import LotSizing
 
 
 def build(problem: LotSizing, model: mip.Model) -> None:
-    RunsModel(Shop.of(problem, pooled=True), model)
+    RunsModel(Shop(problem, pooled=True), model)
 
 
 def declines(problem: LotSizing) -> str | None:
-    return too_large(runs_size(Shop.of(problem, pooled=True)), "Use fix-and-optimize.")
+    return too_large(runs_size(Shop(problem, pooled=True)), "Use fix-and-optimize.")
 
 
 @prodplan.hookimpl

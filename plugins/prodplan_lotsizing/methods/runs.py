@@ -7,6 +7,7 @@ from collections.abc import Callable
 import prodplan
 from prodplan.toolkit import mip, too_large
 from prodplan_lotsizing.model.runs import RunsModel, runs_size
+from prodplan_lotsizing.model.schedule import plan_of, schedule_of
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
@@ -15,15 +16,15 @@ from prodplan_lotsizing.problem import LotSizing
 def build(
     problem: LotSizing, model: mip.Model, context: prodplan.Context[LotPlan]
 ) -> Callable[[], LotPlan]:
-    shop = Shop.of(problem)
+    shop = Shop(problem)
     runs = RunsModel(shop, model)
     if context.start:
-        model.start = list(runs.start_at(shop.schedule(context.start)).items())
-    return lambda: shop.plan(runs.schedule())
+        model.start = list(runs.start_at(schedule_of(shop, context.start)).items())
+    return lambda: plan_of(shop, runs.schedule())
 
 
 def declines(problem: LotSizing) -> str | None:
-    return too_large(runs_size(Shop.of(problem)), "Use fix-and-optimize.")
+    return too_large(runs_size(Shop(problem)), "Use fix-and-optimize.")
 
 
 @prodplan.hookimpl
@@ -33,7 +34,7 @@ def prodplan_methods() -> list[prodplan.Method]:
             "runs",
             LotSizing,
             build,
-            summary="Production runs as facilities: the tightest model. Takes every field.",
+            summary="Production runs as facilities: the tightest model of the thesis's problem.",
             source="prodplan",
             declines=declines,
         )

@@ -8,24 +8,24 @@ shares that one run gives to one demand together need that one setup.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 from prodplan.toolkit import mip
-from prodplan_lotsizing.data import Item
-from prodplan_lotsizing.model.families import (
-    Shift,
+from prodplan_lotsizing.model.constraints import (
     binaries,
-    by_shift,
     carried_in,
+    carry_by_the_rule,
     carry_one_item,
     carry_variables,
     limit_capacity,
+    overtime_variables,
     read_schedule,
     setup_costs,
+    setup_times,
     total,
 )
-from prodplan_lotsizing.model.shop import Cell, Schedule, Shop
+from prodplan_lotsizing.model.schedule import Schedule
+from prodplan_lotsizing.model.shop import Cell, Shop
 
 
 def runs_size(shop: Shop) -> float:
@@ -52,11 +52,13 @@ class RunsModel:
             self.made[cell].add_var(share, shop.net[cell[0]][due])
         overtime, overtime_cost = overtime_variables(shop, model)
         model.objective = (
-            setup_costs(shop, self.setup) + self._stock_costs() + overtime_cost + shop.opening_cost
+            setup_costs(shop, self.setup) + self._stock_costs() + overtime_cost + shop.fixed_cost
         )
         self._meet_demand()
         self._serve_from_runs()
-        self.capacity_rows = limit_capacity(shop, model, self.made, self.setup, overtime)
+        self.capacity_rows = limit_capacity(
+            shop, model, self.made, setup_times(shop, self.setup), overtime
+        )
         carry_one_item(shop, model, self.carried)
         carry_by_the_rule(shop, model, self.setup, self.carried)
         if not soft_capacity:
@@ -91,7 +93,7 @@ class RunsModel:
 
     def _stock_costs(self) -> mip.LinExpr:
         return total(
-            (self.shop.net[i][due] * _waiting_cost(self.shop.items[i], t, due), share)
+            (self.shop.net[i][due] * _waiting_cost(self.shop, i, t, due), share)
             for (i, _, t), due, share in self._all_shares()
         )
 
@@ -135,59 +137,8 @@ class RunsModel:
                 self.model.add_constr(work <= 0, "lot_fits" + self.shop.label(cell))
 
 
-def _waiting_cost(item: Item, t: int, due: int) -> float:
+def _waiting_cost(shop: Shop, i: int, t: int, due: int) -> float:
     """The holding or backlog cost of a unit made in `t` for `due`."""
-    return item.holding_cost * (due - t) if due >= t else (item.backlog_cost or 0.0) * (t - due)
-
-
-def overtime_variables(shop: Shop, model: mip.Model) -> tuple[dict[Shift, Any], mip.LinExpr]:
-    """The overtime of each shift, and the cost of it all."""
-    overtime: dict[Shift, Any] = defaultdict(int)
-    costs = []
-    for m, centre in enumerate(shop.centres):
-        for machine in centre.machines:
-            for t, allowed in enumerate(machine.max_overtime):
-                if allowed:
-                    extra = model.add_var(f"overtime[{machine.name},{t + 1}]", ub=allowed)
-                    overtime[m, t] += extra
-                    costs.append((machine.overtime_cost, extra))
-    return overtime, total(costs)
-
-
-def carry_by_the_rule(
-    shop: Shop, model: mip.Model, setup: dict[Cell, Any], carried: dict[Cell, Any]
-) -> None:
-    """What may be carried. A pool gets the looser rule that any of its plans keeps."""
-    setups = by_shift(setup)
-    undisturbed: dict[Shift, mip.Var] = {}
-    for cell, kept in carried.items():
-        _, m, t = cell
-        fresh, before = setup.get(cell, 0), carried_in(shop, carried, cell)
-        label, alone = shop.label(cell), len(shop.centres[m].machines) == 1
-        if shop.carry_over == "adjacent":
-            _require(model, [(1, kept), (-1, fresh)], 0, f"carry_needs_setup{label}")
-            if alone:
-                # A setup on top of one carried in serves nothing, and this also bars two carries.
-                _require(
-                    model,
-                    [(1, setup.get((cell[0], m, t + 1), 0)), (1, kept)],
-                    1,
-                    f"carry_once{label}",
-                )
-            continue
-        _require(model, [(1, kept), (-1, fresh), (-1, before)], 0, f"carry_needs_setup{label}")
-        if alone:
-            if (m, t) not in undisturbed:
-                shift = f"[{shop.centres[m].name},{t + 1}]"
-                undisturbed[m, t] = model.add_var(f"no_setups{shift}", ub=1)
-                for i, other in setups[m, t]:
-                    name = "disturbs" + shop.label((i, m, t))
-                    _require(model, [(1, undisturbed[m, t]), (1, other)], 1, name)
-            terms = [(1, kept), (-1, fresh), (-1, undisturbed[m, t])]
-            _require(model, terms, 0, f"carry_through{label}")
-
-
-def _require(model: mip.Model, terms: Iterable[tuple[float, Any]], limit: float, name: str) -> None:
-    left = total(terms)
-    if left.expr or left.const > limit:
-        model.add_constr(left <= limit, name)
+    if due >= t:
+        return shop.holding_cost(i, t) * (due - t)
+    return (shop.items[i].backlog_cost or 0.0) * (t - due)

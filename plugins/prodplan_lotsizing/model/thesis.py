@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 from prodplan.toolkit import listed, mip, too_large
-from prodplan_lotsizing.model.families import (
+from prodplan_lotsizing.model.constraints import (
     Terms,
     binaries,
     carried_in,
@@ -14,8 +15,10 @@ from prodplan_lotsizing.model.families import (
     limit_capacity,
     read_schedule,
     setup_costs,
+    setup_times,
     total,
 )
+from prodplan_lotsizing.model.schedule import plan_of
 from prodplan_lotsizing.model.shop import Cell, Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
@@ -81,12 +84,12 @@ def balance_stock(shop: Shop, model: mip.Model, made: Terms) -> mip.LinExpr:
     """4, 7 and 8. Gives the holding cost, counted once however many machines there are."""
     costs = []
     for i, item in enumerate(shop.items):
-        before = item.initial_inventory
+        before: Any = item.initial_inventory
         for t in shop.periods:
             stock = model.add_var(f"stock[{item.name},{t + 1}]")
             supply = total([(1, before), *((1, made[i, m, t]) for m in shop.eligible[i])])
             model.add_constr(supply - stock == item.demand[t], f"balance[{item.name},{t + 1}]")
-            costs.append((item.holding_cost, stock))
+            costs.append((shop.holding_cost(i, t), stock))
             before = stock
     return total(costs)
 
@@ -96,6 +99,6 @@ def complete(
 ) -> Callable[[], LotPlan]:
     """Adds the objective, stock, capacity and the one carry-over, and gives the plan's reader."""
     model.objective = setup_costs(shop, setup) + balance_stock(shop, model, made)
-    limit_capacity(shop, model, made, setup, extra={})
+    limit_capacity(shop, model, made, setup_times(shop, setup), extra={})
     carry_one_item(shop, model, carried)
-    return lambda: shop.plan(read_schedule(made, setup, carried))
+    return lambda: plan_of(shop, read_schedule(made, setup, carried))

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from itertools import accumulate
 
-from prodplan_lotsizing.model.shop import Cell, Schedule, Shop
+from prodplan_lotsizing.model.schedule import Schedule
+from prodplan_lotsizing.model.shop import Cell, Shop
 
 Allocation = dict[int, int]
 """The machine of each item that has lots."""

@@ -5,16 +5,29 @@ from __future__ import annotations
 import enum
 import math
 import time
+from typing import Any
 
 from prodplan import Context
+from prodplan.toolkit import np
+from prodplan_lotsizing.model.plant.model import PlantModel
 from prodplan_lotsizing.model.runs import RunsModel
-from prodplan_lotsizing.model.shop import Schedule, Shop
+from prodplan_lotsizing.model.schedule import NOTHING, Schedule, plan_of
+from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.plan import LotPlan
-from prodplan_lotsizing.problem import LotSizing
 from prodplan_lotsizing.search.candidate import Candidate, candidate_of
+from prodplan_lotsizing.search.lot_sizes import Wishes
 from prodplan_lotsizing.search.packing import pack
-from prodplan_lotsizing.search.window import NO_HEURISTICS, Window, WindowModel
 
+# With a good start, HiGHS's heuristics, restarts and later cuts only cost time.
+NO_HEURISTICS: dict[str, Any] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+}
 _LEAN = NO_HEURISTICS | {"mip_pscost_minreliable": 2, "mip_pool_soft_limit": 100}
 
 
@@ -22,11 +35,10 @@ def rounded_up(shop: Shop, bound: float) -> float:
     """Where setups are the only cost and cost whole numbers, every plan costs a whole multiple."""
     machines = [machine for centre in shop.centres for machine in centre.machines]
     paid_overtime = any(each.overtime_cost and any(each.max_overtime) for each in machines)
-    only_setups = shop.stock_is_free and not paid_overtime
-    costs = [item.setup_cost for item in shop.items]
-    if not (
-        only_setups and any(costs) and all(c.is_integer() for c in costs) and math.isfinite(bound)
-    ):
+    if shop.features or paid_overtime or not shop.stock_is_free or not math.isfinite(bound):
+        return bound
+    costs = [shop.setup((i, 0, 0)).cost for i in range(len(shop.items))]
+    if not (any(costs) and all(cost.is_integer() for cost in costs)):
         return bound
     step = math.gcd(*map(int, costs))
     return step * math.ceil(bound / step - 1e-6 * max(1.0, abs(bound / step)))
@@ -36,33 +48,32 @@ class Proof(enum.Enum):
     POOLED = enum.auto()
     """`runs` on the pooled machines. Its solution is dealt out to the real ones."""
     FULL = enum.auto()
-    """`runs`, with the solver's own heuristics."""
+    """`runs`, or `plant` where that is needed, with the solver's own heuristics."""
     LEAN = enum.auto()
-    """A window over everything, with no heuristics. From a good plan it branches much faster."""
+    """`plant`, with no heuristics. From a good plan it branches much faster."""
 
 
 def prove(
-    context: Context[LotPlan], problem: LotSizing, kind: Proof, start: Candidate, seconds: float
+    context: Context[LotPlan], shop: Shop, kind: Proof, start: Candidate, seconds: float
 ) -> Candidate:
     """Raises the bound, and gives the best candidate that this yields.
 
     It runs for `seconds`, and on HiGHS for longer while the gap is on course to close.
     """
-    shop, model, pooled = Shop.of(problem), context.model(), kind is Proof.POOLED
-    filled: RunsModel | WindowModel
-    if kind is Proof.LEAN:
-        everything = Window(frozenset(shop.cells()), range(len(shop.items)))
-        filled = WindowModel(shop, model, start.schedule, everything, penalty=None)
-        first = filled.start
+    model, pooled = context.model(), kind is Proof.POOLED
+    filled: RunsModel | PlantModel
+    if kind is Proof.LEAN or shop.features:
+        filled = PlantModel(shop, model, NOTHING if start.breach else start.schedule)
+        first = filled.variables.start
     else:
-        filled = RunsModel(Shop.of(problem, pooled=True) if pooled else shop, model)
+        filled = RunsModel(Shop(shop.problem, pooled=True) if pooled else shop, model)
         first = filled.start_at(_pool(start.schedule) if pooled else start.schedule)
-    trend = _GapTrend(context, seconds, math.inf if start.overload else start.cost)
+    trend = _GapTrend(context, seconds, math.inf if start.breach else start.cost)
 
     def on_solution(objective: float) -> None:
         trend.objective = min(trend.objective, objective)
         if not pooled:
-            context.report(shop.plan(filled.schedule()))
+            context.report(plan_of(shop, filled.schedule()))
 
     def on_bound(bound: float) -> bool:
         context.report_bound(rounded_up(shop, bound))
@@ -71,7 +82,8 @@ def prove(
     outcome = context.optimize(
         model,
         time_limit=math.inf if context.solver == "highs" else seconds,
-        start=None if start.overload else first,
+        gap=context.gap * (1 - shop.fixed_cost / start.cost if shop.features and start.cost else 1),
+        start=None if start.breach else first,
         highs_options=_LEAN if kind is Proof.LEAN else None,
         on_solution=on_solution,
         on_bound=on_bound,
@@ -103,13 +115,13 @@ class _GapTrend:
 
 
 def _pool(schedule: Schedule) -> Schedule:
-    setups, carried = (frozenset((i, 0, t) for i, _, t in cells) for cells in schedule[1:])
+    setups, carried = (frozenset((i, 0, t) for i, _, t in cells) for cells in schedule[1:3])
     return Schedule({}, setups, carried)
 
 
 def _spread(shop: Shop, pooled: Schedule) -> Schedule:
     """Deals the pool's lots out to the machines."""
-    lot_sizes = [[0.0] * len(shop.periods) for _ in shop.items]
+    made = np.zeros((len(shop.items), len(shop.periods)))
     for (i, _, t), quantity in pooled.quantity.items():
-        lot_sizes[i][t] = quantity if quantity > 1e-9 else 0.0
-    return pack(shop, lot_sizes, {(i, t) for i, _, t in pooled.carried})
+        made[i, t] = quantity
+    return pack(shop, Wishes(made, {(i, t + 1) for i, _, t in pooled.carried}))

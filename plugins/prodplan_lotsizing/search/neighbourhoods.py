@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import random
 
-from prodplan_lotsizing.model.shop import Schedule, Shop
+from prodplan_lotsizing.model.plant.variables import Window
+from prodplan_lotsizing.model.schedule import Schedule
+from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.search.candidate import Candidate
-from prodplan_lotsizing.search.window import Window
 
 _FIRST_SIZE = 70
 _MOST_FLEXIBLE_CELLS = 1200
@@ -48,7 +49,16 @@ class Neighbourhoods:
         free = [
             (i, m, t) for i in chosen for m in centres if m in shop.eligible[i] for t in periods
         ]
-        return Window(frozenset(free), items[: max(len(chosen), _MOST_FLEXIBLE_CELLS // horizon)])
+        flexible = items[: max(len(chosen), _MOST_FLEXIBLE_CELLS // horizon)]
+        return Window(frozenset(free), _with_components(shop, flexible))
+
+
+def _with_components(shop: Shop, items: list[int]) -> list[int]:
+    found = set(items)
+    for i in shop.parents_first if shop.problem.components else ():
+        if i in found:
+            found.update(shop.components[i])
+    return sorted(found)
 
 
 def between(shop: Shop, one: Schedule, other: Schedule) -> Window:

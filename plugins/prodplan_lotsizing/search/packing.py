@@ -1,141 +1,257 @@
-"""Builds a schedule backwards in time from the lots that one would like to make."""
+"""Builds a schedule from the lots that one would like to make.
+
+It takes the bill of materials level by level. Within a level it works backwards in time: what does
+not fit a period moves to the one before. What the first period cannot take goes forwards again, if
+it may be late, and overloads that period otherwise.
+"""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from prodplan_lotsizing.model.families import may_carry
-from prodplan_lotsizing.model.shop import Cell, Schedule, Shop
+from prodplan.toolkit import np
+from prodplan_lotsizing.model.constraints import may_carry
+from prodplan_lotsizing.model.schedule import Schedule
+from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.search.candidate import Candidate, candidate_of
-
-LotSizes = Sequence[Sequence[float]]
-"""A quantity for each item and period. Made then or earlier, they meet the demand."""
-
-
-def pack(shop: Shop, lot_sizes: LotSizes, carries: Collection[tuple[int, int]] = ()) -> Schedule:
-    """What does not fit a period moves to the one before, and the first takes what is left.
-
-    `carries` are the items and periods whose setups should be carried on, where there is a choice.
-    """
-    packer = _Packer(shop, lot_sizes, carries)
-    for t in reversed(shop.periods):
-        packer.fill(t)
-    return Schedule(packer.quantity, frozenset(packer.setups), frozenset(packer.carried))
-
-
-class _Packer:
-    def __init__(
-        self, shop: Shop, lot_sizes: LotSizes, carries: Collection[tuple[int, int]]
-    ) -> None:
-        self.shop, self.lot_sizes, self.carries = shop, lot_sizes, carries
-        self.quantity: dict[Cell, float] = {}
-        self.setups: set[Cell] = set()
-        self.carried: set[Cell] = set()
-        self.pending: dict[int, float] = {}
-        self.room: list[float] = []
-        # The item that each machine must be set up for at the end of the period being filled.
-        self.promised: dict[int, int] = {}
-
-    def fill(self, t: int) -> None:
-        shop = self.shop
-        for i, sizes in enumerate(self.lot_sizes):
-            if sizes[t] > 0:
-                self.pending[i] = self.pending.get(i, 0.0) + sizes[t]
-        self.room = [centre.capacity[t] if t else centre.limit[t] for centre in shop.centres]
-        ready = {i: m for m, i in self.promised.items()}
-        for i, m in ready.items():
-            self.setups.add((i, m, t))
-            self.carried.add((i, m, t))
-            self.room[m] -= shop.items[i].setup_time
-        self.promised = self._choose_carries(t, ready)
-        ready |= {i: m for m, i in self.promised.items()}
-        for i in self._in_order(t, ready):
-            self._place(i, t, ready.get(i))
-
-    def _choose_carries(self, t: int, taken: Collection[int]) -> dict[int, int]:
-        """For each machine, the item that it starts the period set up for."""
-        shop = self.shop
-        if t == 0:
-            return {
-                m: i
-                for m, centre in enumerate(shop.centres)
-                for i in centre.initial
-                if i not in taken
-            }
-
-        def merit(i: int) -> tuple[bool, bool, float, float]:
-            item = shop.items[i]
-            return (
-                (i, t - 1) in self.carries,
-                self.lot_sizes[i][t - 1] > 0,
-                item.setup_cost,
-                item.setup_time,
-            )
-
-        chosen: dict[int, int] = {}
-        for i in sorted(self.pending, key=merit, reverse=True):
-            if len(chosen) == len(shop.centres) or not any(merit(i)[:2]):
-                break
-            free = [
-                m
-                for m in shop.eligible[i]
-                if m not in chosen
-                and may_carry(shop, (i, m, t - 1))
-                and min(self.room[m], shop.centres[m].capacity[t - 1] - shop.items[i].setup_time)
-                > 0
-            ]
-            if free and i not in taken:
-                chosen[max(free, key=self.room.__getitem__)] = i
-        return chosen
-
-    def _work(self, i: int) -> float:
-        item = self.shop.items[i]
-        return item.unit_time * self.pending[i] + item.setup_time
-
-    def _in_order(self, t: int, ready: Collection[int]) -> list[int]:
-        """The lots that stay, largest first so that they pack well, then those that may move."""
-        items = self.shop.items
-
-        def cost_of_moving(i: int) -> float:
-            merges = t > 0 and self.lot_sizes[i][t - 1] > 0
-            extra = items[i].holding_cost * self.pending[i] - items[i].setup_cost * merges
-            return extra / max(self._work(i), 1e-9)
-
-        others = sorted((i for i in self.pending if i not in ready), key=cost_of_moving)
-        first = [i for i in ready if i in self.pending]
-        excess = sum(map(self._work, others)) - sum(self.room)
-        excess += sum(items[i].unit_time * self.pending[i] for i in first)
-        moving = 0
-        while t and excess > 0 and moving < len(others):
-            excess -= self._work(others[moving])
-            moving += 1
-        staying = sorted(
-            others[moving:], key=lambda i: (len(self.shop.eligible[i]), -self._work(i))
-        )
-        return first + staying + others[:moving][::-1]
-
-    def _place(self, i: int, t: int, ready_on: int | None) -> None:
-        item = self.shop.items[i]
-        m = max(self.shop.eligible[i], key=self.room.__getitem__) if ready_on is None else ready_on
-        setup_time = item.setup_time if ready_on is None else 0.0
-        room, wanted = self.room[m] - setup_time, self.pending[i]
-        fits = item.unit_time * wanted <= room
-        if t == 0 or fits:
-            quantity = wanted
-        elif room > setup_time and item.unit_time:
-            quantity = room / item.unit_time
-        else:
-            return
-        self.quantity[i, m, t] = quantity
-        self.room[m] = room - item.unit_time * quantity
-        if ready_on is None:
-            self.setups.add((i, m, t))
-        if t == 0 or fits:
-            del self.pending[i]
-        else:
-            self.pending[i] = wanted - quantity
+from prodplan_lotsizing.search.loading import Loading
+from prodplan_lotsizing.search.lot_sizes import Wishes, lot_sizes, may_fall_short, rounded
 
 
 def lot_for_lot(shop: Shop) -> Candidate:
     """Each demand in its own period, or earlier where that is full."""
-    return candidate_of(shop, pack(shop, shop.net))
+    return candidate_of(shop, pack(shop, Wishes()))
+
+
+def pack(shop: Shop, wishes: Wishes) -> Schedule:
+    loading, periods = Loading(shop), len(shop.periods)
+    for centre_at, centre in enumerate(shop.centres):
+        for t in (
+            shop.periods[: shop.problem.frozen_periods + 1] if centre.limit[0] < np.inf else ()
+        ):
+            loading.room[t][centre_at] += centre.limit[t] - centre.capacity[t]
+    for level in _levels(shop):
+        given, members = np.zeros((len(shop.items), periods + 1)), set(level)
+        for (i, m, t), quantity in loading.quantity.items():
+            given[i, min(shop.arrival((i, m, t)), periods)] += quantity
+            for c in (
+                () if shop.centres[m].machine.supplier else members & shop.components[i].keys()
+            ):
+                given[c, t] -= shop.components[i][c] * quantity
+        wished = defaultdict(lambda: None) if wishes.made is None else wishes.made
+        sizes = {i: lot_sizes(shop, i, wished[i], given[i, :-1]) for i in level if shop.eligible[i]}
+        _Packer(loading, wishes, sizes).pack()
+    return loading.schedule()
+
+
+def _levels(shop: Shop) -> list[list[int]]:
+    depth: dict[int, int] = {}
+    levels = defaultdict(list)
+    for i in shop.parents_first:
+        depth[i] = max((depth[parent] + 1 for parent in shop.parents[i]), default=0)
+        levels[depth[i]].append(i)
+    return [levels[at] for at in sorted(levels)]
+
+
+class _Packer:
+    def __init__(self, loading: Loading, wishes: Wishes, sizes: dict[int, list[float]]) -> None:
+        self.loading, self.shop, self.wishes = loading, loading.shop, wishes
+        shop, self.first = self.shop, self.shop.problem.frozen_periods
+        self.lots: list[dict[int, float]] = [defaultdict(float) for _ in shop.periods]
+        """The quantities to make in each period, if they fit."""
+        self.arrival: dict[tuple[int, int], int] = {}
+        for i, own in sizes.items() if self.first < len(shop.periods) else ():
+            for arrival, quantity in enumerate(own):
+                if quantity:
+                    lead = shop.operations[i][self._wished_machines(i, arrival)[0]].lead_time
+                    t = max(arrival - lead, self.first)
+                    self.lots[t][i] += quantity
+                    self.arrival.setdefault((i, t), arrival)
+        self.pending: dict[int, float] = {}
+        self.due: dict[int, int] = {}
+        """The arrival of each pending quantity's earliest part."""
+        self.may_fall_short = {i for i in sizes if may_fall_short(shop, i)}
+
+    def _wished_machines(self, i: int, arrival: int) -> Sequence[int]:
+        wishes, eligible = self.wishes, self.shop.eligible[i]
+        if len(wishes.pools) > 1 and wishes.made[i, arrival]:
+            return wishes.pools[wishes.pool[i][arrival]]
+        return (
+            sorted(eligible, key=lambda m: self.shop.operations[i][m].lead_time)
+            if self.shop.features
+            else eligible
+        )
+
+    def pack(self) -> None:
+        periods = self.shop.periods[self.first :]
+        for t in reversed(periods):
+            for i, quantity in self.lots[t].items():
+                self.pending[i], self.due[i] = (
+                    self.pending.get(i, 0.0) + quantity,
+                    self.arrival[i, t],
+                )
+            ready = {
+                i: m
+                for m in range(len(self.shop.centres))
+                if (i := self.loading.ready.get((m, t + 1))) in self.pending
+            }
+            ready |= self._choose_carries(t, ready)
+            for i in self._in_order(t, ready):
+                self._place(
+                    i, t, ready.get(i), must=t == self.first and i not in self.may_fall_short
+                )
+        self._catch_up(periods[1:])
+
+    def _catch_up(self, periods: range) -> None:
+        items, last = self.shop.items, self.shop.periods[-1]
+        waiting = [i for i in self.pending if items[i].backlog_cost is not None]
+        waiting.sort(
+            key=lambda i: -(items[i].backlog_cost or 0.0) * self.pending[i] / self._work(i)
+        )
+        self.due = dict.fromkeys(waiting, last)
+        for t in periods:
+            for i in (i for i in waiting if i in self.pending):
+                self._place(i, t, None, must=False)
+        for i in () if self.shop.problem.open_backlog else waiting:
+            if i in self.pending:
+                lead = min(self.shop.operations[i][m].lead_time for m in self.shop.eligible[i])
+                self._place(i, max(last - lead, self.first), None, must=True)
+
+    def _choose_carries(self, t: int, taken: Collection[int]) -> dict[int, int]:
+        """The items that start the period set up, and their machines."""
+        shop, loading, machines = self.shop, self.loading, range(len(self.shop.centres))
+        chosen = {
+            i: m
+            for m in machines
+            if (i := loading.ready.get((m, t))) in self.pending and i not in taken
+        }
+        free = {m for m in machines if (m, t) not in loading.ready and loading.may_carry_on(m)}
+        if t <= self.first or not free:
+            return chosen
+
+        def merit(i: int) -> tuple[bool, bool, float, float]:
+            time, cost = shop.setup((i, shop.eligible[i][0], t))
+            return (i, self.due[i]) in self.wishes.inherits, i in self.lots[t - 1], cost, time
+
+        for i in sorted(self.pending, key=merit, reverse=True):
+            if not free or not any(merit(i)[:2]):
+                break
+            suitable = [
+                m for m in self._machines(i, t)[0] if m in free and self._may_carry(i, m, t)
+            ]
+            if suitable and i not in taken and i not in chosen:
+                m = chosen[i] = max(suitable, key=loading.room[t].__getitem__)
+                free.remove(m)
+                loading.carry_into((i, m, t))
+        return chosen
+
+    def _may_carry(self, i: int, m: int, t: int) -> bool:
+        loading, before, least = self.loading, (i, m, t - 1), self.shop.operations[i][m].min_lot
+        if not (
+            may_carry(self.shop, before) and loading.has_place(before) and loading.room[t][m] > 0
+        ):
+            return False
+        is_in_time = self.shop.arrival(before) <= self.arrival.get((i, t - 1), self.due[i])
+        has_least = least <= self.lots[t - 1].get(i, 0.0) and least < loading.most(before)
+        return is_in_time and has_least and (i, m, t) not in loading.setups
+
+    def _machines(self, i: int, t: int) -> tuple[Sequence[int], Sequence[int]]:
+        """Those wished for, and all, that can take the pending quantity in time."""
+        shop, due = self.shop, self.due[i]
+        groups = self._wished_machines(i, due), shop.eligible[i]
+        if not shop.features:
+            return groups
+        wished, others = (
+            [
+                m
+                for m in group
+                if shop.arrival((i, m, t)) <= due and self.loading.has_place((i, m, t))
+            ]
+            for group in groups
+        )
+        return wished or others, others
+
+    def _work(self, i: int) -> float:
+        operation = self.shop.operations[i][self.shop.eligible[i][0]]
+        return operation.unit_time * self.pending[i] + operation.setup_time or 1e-300
+
+    def _in_order(self, t: int, ready: Collection[int]) -> list[int]:
+        """The lots that stay, largest first so that they pack well, then those that may move."""
+        shop, work = self.shop, {i: self._work(i) for i in self.pending}
+
+        def cost_of_moving(i: int) -> float:
+            if t == self.first:
+                waiting = shop.items[i].backlog_cost or shop.items[i].lost_sale_cost or 0.0
+                return waiting * self.pending[i] / work[i] if i in self.may_fall_short else np.inf
+            saved = shop.setup((i, shop.eligible[i][0], t)).cost * (i in self.lots[t - 1])
+            return (shop.holding_cost(i, t - 1) * self.pending[i] - saved) / work[i]
+
+        costs = {i: cost_of_moving(i) for i in self.pending if i not in ready}
+        others = sorted(costs, key=costs.__getitem__)
+        excess = sum(work.values()) - sum(self.loading.room[t])
+        excess -= sum(shop.operations[i][shop.eligible[i][0]].setup_time for i in ready)
+        moving = 0
+        while excess > 0 and moving < len(others) and costs[others[moving]] < np.inf:
+            excess -= work[others[moving]]
+            moving += 1
+        staying = sorted(others[moving:], key=lambda i: (len(shop.eligible[i]), -work[i]))
+        return [*ready, *staying, *others[:moving][::-1]]
+
+    def _place(self, i: int, t: int, ready_on: int | None, *, must: bool) -> None:
+        """Places the pending quantity, or what fits of it. With `must`, the rest overloads."""
+        room, (wished, others) = self.loading.room[t].__getitem__, self._machines(i, t)
+        best = max(wished, key=room, default=None) if ready_on is None else ready_on
+        if best is not None and self._fits(i, best, t):
+            return self._load(i, best, t, self.pending[i])
+        if ready_on is not None:
+            self._load_part(i, ready_on, t)
+        for m in sorted(others, key=room, reverse=True):
+            if i in self.pending and self._fits(i, m, t):
+                return self._load(i, m, t, self.pending[i])
+            if i in self.pending and (ready_on is None or must):
+                self._load_part(i, m, t)
+        if must and i in self.pending:
+            is_open = [m for m in self.shop.eligible[i] if self.shop.decided((i, m, t)) is None]
+            if machines := others or is_open:
+                self._load(
+                    i, max(machines, key=lambda m: self.loading.most((i, m, t))), t, self.pending[i]
+                )
+        return None
+
+    def _fits(self, i: int, m: int, t: int) -> bool:
+        least = self.shop.operations[i][m].min_lot
+        return self.loading.has_place((i, m, t)) and max(
+            self.pending[i], least
+        ) <= self.loading.most((i, m, t)) * (1 + 1e-12)
+
+    def _least(self, i: int, m: int, t: int) -> float:
+        """What must be added to a cell for its lot to reach the minimum."""
+        cell, least = (i, m, t), self.shop.operations[i][m].min_lot
+        if not least or (self.loading.is_set_up(cell) and cell not in self.loading.setups):
+            return 0.0
+        missing = max(least - self.loading.quantity.get(cell, 0.0), 0.0)
+        return rounded(missing, self.shop.items[i].lot_multiple, up=True)
+
+    def _load_part(self, i: int, m: int, t: int) -> None:
+        """Fills the shift, if that is worth a setup, and leaves enough for another lot."""
+        loading, cell, operation = self.loading, (i, m, t), self.shop.operations[i][m]
+        leaves = 0.0 if t and i in self.lots[t - 1] else operation.min_lot
+        part = rounded(
+            min(loading.most(cell), self.pending[i] - leaves),
+            self.shop.items[i].lot_multiple,
+            up=False,
+        )
+        least = self._least(i, m, t)
+        if cell in loading.setups and least:
+            self._load(i, m, t, max(part, least))
+        elif part > 0 and part >= least and loading.has_place(cell):
+            is_short = loading.room[t][m] < 2 * loading.setup_time(cell)
+            if t == self.first or not is_short:
+                self._load(i, m, t, part)
+
+    def _load(self, i: int, m: int, t: int, quantity: float) -> None:
+        self.loading.add((i, m, t), max(quantity, self._least(i, m, t)))
+        self.pending[i] -= quantity
+        if self.pending[i] <= 1e-9 * self.shop.sizes[i]:
+            del self.pending[i]

@@ -1,7 +1,6 @@
-"""A Lagrangian bound: time and carry-overs get prices, and each item is planned alone.
+"""Plans each item alone at given prices, by Zangwill's recursion with carry-overs added.
 
-Each group of machines that some item is tied to is pooled, so the bound holds for the real
-machines. The items are solved together, in arrays, by Zangwill's recursion with carry-overs added.
+All items are solved together, in arrays.
 """
 
 from __future__ import annotations
@@ -9,121 +8,143 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from prodplan.toolkit import np
-from prodplan_lotsizing.model.shop import Shop
+from prodplan_lotsizing.search.relaxation import Relaxation
 
-_MOST_GROUPS = 16
-_FRESH, _AFTER_LOT, _AFTER_IDLE_SETUP, _FREE = range(4)
+_FRESH, _AFTER_LOT, _AFTER_IDLE_SETUP, _THROUGH, _READY = range(5)
 
 
 class ItemPlans(NamedTuple):
-    """A plan for each item alone. The arrays are by item and period."""
+    """A plan for each item alone, by item and period of arrival."""
 
     made: Any
-    setups: Any
-    carried: Any
+    option: Any
+    inherits: Any
+    """Whether the lot runs on a setup that is carried in."""
 
 
-class Pricing:
-    def __init__(self, shop: Shop) -> None:
-        self.shop = shop
-        items = shop.items
+class Priced(NamedTuple):
+    plans: ItemPlans
+    costs: Any
+    """Each item's cost, with the prices."""
+    uses: tuple[Any, Any, Any]
+    """Entries of an item, a price's place among those of time and then of carries, and an amount."""
 
-        def column(values: Any) -> Any:
-            return np.array(list(values), dtype=float)[:, None]
 
-        self.unit_time = column(item.unit_time for item in items)
-        self.setup_time = column(item.setup_time for item in items)
-        self.setup_cost = column(item.setup_cost for item in items)
-        self.holding_cost = column(item.holding_cost for item in items)
-        self.backlog_cost = column(item.backlog_cost or 0 for item in items)
-        self.may_be_late = np.array([item.backlog_cost is not None for item in items])
-        self.starts_ready = np.array(
-            [any(i in centre.initial for centre in shop.centres) for i in range(len(items))]
-        )
-        self.net = np.array(shop.net, dtype=float)
-        start = np.zeros((len(items), 1))
-        self.due_before = np.hstack([start, self.net.cumsum(1)])
-        self.moment_before = np.hstack([start, (self.net * np.array(shop.periods)).cumsum(1)])
-        eligible = [frozenset(each) for each in shop.eligible]
-        everywhere = frozenset(range(len(shop.centres)))
-        groups = [each for each in dict.fromkeys([everywhere, *eligible]) if each][:_MOST_GROUPS]
-        self.items_in = np.array(
-            [[allowed <= group for allowed in eligible] for group in groups], float
-        )
-        self.centres_in = np.array(
-            [[m in group for m in sorted(everywhere)] for group in groups], float
-        )
-        self.capacity = np.array([centre.capacity for centre in shop.centres])
-        self.overtime = np.array([centre.limit for centre in shop.centres]) - self.capacity
-        self.overtime_cost = column(centre.machines[0].overtime_cost for centre in shop.centres)
+class _Choices(NamedTuple):
+    lot: Any
+    """For each period, the option and period of the lot that serves it, as one index; or -1."""
+    way: Any
+    late_from: Any
 
-    def bound_at(self, time_prices: Any, carry_prices: Any) -> tuple[float, ItemPlans]:
-        """The bound that some prices give, by group and period, and the items' plans at them."""
-        cost, plans = self._plan_items(
-            self.items_in.T @ time_prices, self.items_in.T @ carry_prices
-        )
-        machine_prices = self.centres_in.T @ time_prices
-        worth = (machine_prices * self.capacity).sum() + (self.centres_in.T @ carry_prices).sum()
-        worth += (np.maximum(machine_prices - self.overtime_cost, 0) * self.overtime).sum()
-        return float(cost + self.shop.opening_cost - worth), plans
 
-    def own_costs(self, plans: ItemPlans) -> Any:
-        """Each item's cost of setups, holding and backlog."""
-        stock = plans.made.cumsum(1) - self.due_before[:, 1:]
-        waiting = np.where(stock > 0, self.holding_cost, -self.backlog_cost) * stock
-        return (self.setup_cost * plans.setups + waiting).sum(1)
+def price_items(relaxation: Relaxation, prices: Any) -> Priced:
+    """`prices` are those of time and of carry-overs, each by pool and period."""
+    time_price, carry_price = (each.ravel()[relaxation.shift] for each in prices)
+    unit = relaxation.unit_cost + relaxation.unit_time * time_price
+    setup = relaxation.setup_cost + relaxation.setup_time * time_price
+    costs, choices = _recurse(relaxation, unit, setup, carry_price)
+    plans, uses = _trace(relaxation, unit, choices, prices[0].size)
+    return Priced(plans, costs, uses)
 
-    def _plan_items(self, time_price: Any, carry_price: Any) -> tuple[float, ItemPlans]:
-        """`done[t]` is the least cost of the demand before t, and `ready[t]` that of a lot in t."""
-        count, periods = self.net.shape
-        rows, when = np.arange(count), np.arange(periods)
-        unit = self.unit_time * time_price
-        setup = self.setup_cost + self.setup_time * time_price
-        due, moment = self.due_before, self.moment_before
-        done, ready = np.zeros((count, periods + 1)), np.zeros((count, periods))
-        made_in, way, late_from = (np.zeros((count, periods), int) for _ in range(3))
-        fresh = np.full(count, np.inf)
-        for t in range(periods):
-            late = due[:, t, None] - due[:, : t + 1]
-            waiting = t * late - (moment[:, t, None] - moment[:, : t + 1])
-            before = done[:, : t + 1] + unit[:, t, None] * late + self.backlog_cost * waiting
-            late_from[:, t] = np.where(self.may_be_late, before.argmin(1), t)
-            base = before[rows, late_from[:, t]]
-            ways = np.full((4, count), np.inf)
-            ways[_FRESH] = base + setup[:, t]
-            if t == 0:
-                ways[_FREE] = np.where(self.starts_ready, base, np.inf)
-            elif self.shop.carry_over == "adjacent":
-                ways[_AFTER_LOT] = fresh + (unit * self.net + carry_price)[:, t - 1]
-                ways[_AFTER_IDLE_SETUP] = base + setup[:, t - 1] + carry_price[:, t - 1]
-            elif self.shop.carry_over == "unlimited":
-                # Looser than the rule: any item may be carried in, wherever it was set up.
-                ways[_FREE] = base + carry_price[:, t - 1]
-            fresh, way[:, t], ready[:, t] = ways[_FRESH], ways.argmin(0), ways.min(0)
-            lot = due[:, t + 1, None] - due[:, : t + 1]
-            held = moment[:, t + 1, None] - moment[:, : t + 1] - when[: t + 1] * lot
-            served = ready[:, : t + 1] + unit[:, : t + 1] * lot + self.holding_cost * held
-            made_in[:, t] = served.argmin(1)
-            done[:, t + 1] = served[rows, made_in[:, t]]
-            idle = (self.net[:, t] == 0) & (done[:, t] <= done[:, t + 1])
-            done[idle, t + 1], made_in[idle, t] = done[idle, t], -1
-        return float(done[:, -1].sum()), self._trace(made_in, way, late_from)
 
-    def _trace(self, made_in: Any, way: Any, late_from: Any) -> ItemPlans:
-        """Follows the recursion's choices back from the last period, for all items at once."""
-        made, setups, carried = (np.zeros(self.net.shape) for _ in range(3))
-        rows = np.arange(len(made))
-        end = np.full(len(made), len(self.shop.periods))
-        carries_on = np.zeros(len(made), bool)
-        while len(i := rows[end > 0]):
-            t = np.where(carries_on[i], end[i] - 1, made_in[i, end[i] - 1])
-            end[i[t < 0]] -= 1
-            i, t = i[t >= 0], t[t >= 0]
-            how = np.where(carries_on[i], _FRESH, way[i, t])
-            first = np.where(how == _AFTER_LOT, t, late_from[i, t])
-            made[i, t] = self.due_before[i, end[i]] - self.due_before[i, first]
-            setups[i, t] += how == _FRESH
-            setups[i, t - 1] += how == _AFTER_IDLE_SETUP
-            carried[i, t - 1] += (how != _FRESH) & (t > 0)
-            end[i], carries_on[i] = first, how == _AFTER_LOT
-        return ItemPlans(made, setups, carried)
+def _recurse(relaxation: Relaxation, unit: Any, setup: Any, carry: Any) -> tuple[Any, _Choices]:
+    """`done[t]` is the least cost of all that is due before t.
+
+    `served[a]` is that of all due so far, where the last lot arrives in a.
+    """
+    count, options, periods = unit.shape
+    required, rule = relaxation.required, relaxation.shop.carry_over
+    may_go_unmet = bool(np.isfinite(relaxation.unmet_cost).any())
+    waiting = np.flatnonzero(relaxation.may_wait)
+    done, waited, due = (np.zeros((count, periods + 1)) for _ in range(3))
+    served = np.empty((periods, count, options))
+    rates = np.ascontiguousarray(unit.transpose(2, 0, 1))
+    choices = _Choices(np.zeros((count, periods), int), *np.zeros((2, *unit.shape), np.int16))
+    after_lot = np.full((count, options), np.inf)
+    for t in range(periods):
+        base = np.repeat(done[:, t, None], options, 1)
+        choices.late_from[:, :, t] = t
+        if len(waiting):
+            before = (done + waited)[waiting, None, : t + 1]
+            before = before + rates[t, waiting, :, None] * due[waiting, None, : t + 1]
+            choices.late_from[waiting, :, t], base[waiting] = before.argmin(2), before.min(2)
+            due[:, : t + 1] += required[:, t, None]
+            waited[:, : t + 1] += due[:, : t + 1] * relaxation.late_cost[:, t, None]
+        ways = np.full((5, count, options), np.inf)
+        ways[_FRESH] = base + setup[:, :, t]
+        ways[_READY] = np.where(relaxation.is_ready[:, :, t], base, np.inf)
+        if t and rule != "none":
+            carried = np.where(relaxation.may_inherit[:, :, t], carry[:, :, t - 1], np.inf)
+            ways[_AFTER_LOT] = after_lot + carried
+            ways[_AFTER_IDLE_SETUP] = base + setup[:, :, t - 1] + carried
+            if rule == "unlimited":
+                # Looser than the rule: where and when the setup was made is not asked.
+                earlier = np.where(relaxation.starts_ready[:, :, t], 0.0, np.inf)
+                earlier = np.where(relaxation.is_later[:, :, t], carry[:, :, t - 2], earlier)
+                ways[_THROUGH] = base + carried + earlier
+        ways[:, ~relaxation.may_make[:, :, t]] = np.inf
+        choices.way[:, :, t], served[t] = ways.argmin(0), ways.min(0)
+        rate, need = rates[: t + 1], required[:, t, None]
+        if may_go_unmet:
+            rate = np.minimum(rate, relaxation.unmet_cost[:, t, None])
+        served[: t + 1] += need * rate
+        after_lot = ways[_FRESH] + need * rate[t] if rule == "adjacent" else served[t].copy()
+        lots = served[: t + 1].transpose(1, 0, 2).reshape(count, -1)
+        best = lots.argmin(1)
+        with_lot = lots[np.arange(count), best]
+        unmet = np.where(need[:, 0] > 0, relaxation.unmet_cost[:, t], 0.0)
+        without = done[:, t] + need[:, 0] * unmet
+        done[:, t + 1] = np.minimum(with_lot, without)
+        choices.lot[:, t] = np.where(without <= with_lot, -1, best)
+    return done[:, -1], choices
+
+
+def _trace(
+    relaxation: Relaxation, unit: Any, choices: _Choices, shifts: int
+) -> tuple[ItemPlans, tuple[Any, Any, Any]]:
+    """Follows the recursion's choices back from the last period, for all items at once."""
+    count, options, periods = unit.shape
+    made = np.zeros((count, periods))
+    option, inherits = np.zeros((count, periods), np.int16), np.zeros((count, periods), bool)
+    way = np.full((count, periods), -1)
+    lot_period, lot_option, first = (
+        np.full(count, -1),
+        np.zeros(count, int),
+        np.full(count, periods),
+    )
+    follows, rows = np.zeros(count, bool), np.arange(count)
+    for t in reversed(range(periods)):
+        # The items whose last lot does not reach back to this period have another, or none.
+        i = rows[first > t]
+        index = np.where(follows[i], t * options + lot_option[i], choices.lot[i, t])
+        lot_period[i], first[i] = -1, t
+        i, (a, k) = i[index >= 0], np.divmod(index[index >= 0], options)
+        how = choices.way[i, k, a]
+        if relaxation.shop.carry_over == "adjacent":
+            how = np.where(follows[i], _FRESH, how)
+        lot_period[i], lot_option[i], follows[i] = a, k, how == _AFTER_LOT
+        first[i] = np.where(follows[i], a, choices.late_from[i, k, a])
+        option[i, a], way[i, a], inherits[i, a] = k, how, how != _FRESH
+        i = rows[lot_period >= 0]
+        a = lot_period[i]
+        is_made = (t < a) | (unit[i, lot_option[i], a] <= relaxation.unmet_cost[i, t])
+        made[i, a] += relaxation.required[i, t] * is_made
+    return ItemPlans(made, option, inherits), _uses(relaxation, made, option, way, shifts)
+
+
+def _uses(
+    relaxation: Relaxation, made: Any, option: Any, way: Any, shifts: int
+) -> tuple[Any, Any, Any]:
+    i, a = np.nonzero(way >= 0)
+    k, how = option[i, a], way[i, a]
+    shift, setup_time = relaxation.shift[i, k, a], relaxation.setup_time[i, k, 0]
+    work = relaxation.unit_time[i, k, 0] * made[i, a] + setup_time * (how == _FRESH)
+    entries = (
+        (shift, work),
+        (shift - 1, setup_time * (how == _AFTER_IDLE_SETUP)),
+        (shifts + shift - 1, (how != _FRESH) & (how != _READY)),
+        (shifts + shift - 2, (how == _THROUGH) & relaxation.is_later[i, k, a]),
+    )
+    places, amounts = (np.concatenate(each) for each in zip(*entries, strict=True))
+    used = amounts > 0
+    return np.tile(i, len(entries))[used], places[used], amounts[used]

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import random
 import time
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 from prodplan import Context
+from prodplan_lotsizing.model.plant.largest_lots import LargestLots
+from prodplan_lotsizing.model.plant.model import PlantModel
+from prodplan_lotsizing.model.plant.variables import Window
+from prodplan_lotsizing.model.schedule import plan_of
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
-from prodplan_lotsizing.search.bounds import Proof, prove
+from prodplan_lotsizing.search.annealers import Annealer, annealer_for, new_annealer
+from prodplan_lotsizing.search.bounds import NO_HEURISTICS, Proof, prove
 from prodplan_lotsizing.search.candidate import Candidate, Multipliers, candidate_of
 from prodplan_lotsizing.search.neighbourhoods import Neighbourhoods, between
-from prodplan_lotsizing.search.window import NO_HEURISTICS, Window, WindowModel
-
-if TYPE_CHECKING:
-    from prodplan_lotsizing.search.annealer import Annealer
 
 _QUICK = NO_HEURISTICS | {"mip_detect_symmetry": False, "mip_pscost_minreliable": 0}
 _SECONDS_A_WINDOW = 0.2
@@ -26,14 +27,21 @@ class Searcher:
     def __init__(
         self, context: Context[LotPlan], problem: LotSizing, number: int, penalty: float
     ) -> None:
-        self.context, self.problem, self.penalty = context, problem, penalty
-        self.shop = Shop.of(problem)
+        self.context, self.penalty = context, penalty
+        self.shop = Shop(problem)
         self.draw = random.Random(f"{context.seed}/{number}")
         self.neighbourhoods = Neighbourhoods(self.shop, self.draw)
-        self._annealer: Annealer | None = None
+
+    @cached_property
+    def _annealer(self) -> Annealer:
+        return new_annealer(annealer_for(self.shop), self.shop, self.draw)
+
+    @cached_property
+    def _largest_lots(self) -> LargestLots:
+        return LargestLots(self.shop)
 
     def prove(self, start: Candidate, seconds: float, kind: Proof) -> Candidate:
-        return prove(self.context, self.problem, kind, start, seconds)
+        return prove(self.context, self.shop, kind, start, seconds)
 
     def reoptimize(self, candidate: Candidate, seconds: float) -> Candidate:
         """Frees one window after another."""
@@ -54,25 +62,27 @@ class Searcher:
     def anneal(
         self, candidate: Candidate, seconds: float, multipliers: Multipliers, heat: float
     ) -> Candidate:
-        """One annealing run. The first one in an installation takes seconds to compile."""
-        if self._annealer is None:
-            from prodplan_lotsizing.search.annealer import Annealer
-
-            self._annealer = Annealer(self.shop, self.draw)
-        found = candidate
+        """One annealing run, whose better plans are reported on the way."""
+        until, found, best = time.monotonic() + seconds, candidate, candidate
         for schedule in self._annealer.cool(candidate, multipliers, heat, seconds):
             found = candidate_of(self.shop, schedule)
-            if not found.overload and found.beats(candidate, self.penalty):
-                self.context.report(self.shop.plan(found.schedule))
+            if time.monotonic() < until and not found.breach and found.beats(best, self.penalty):
+                self.context.report(plan_of(self.shop, (best := found).schedule))
         return found
 
     def solve_window(self, candidate: Candidate, window: Window, seconds: float) -> Candidate:
         """The best candidate within a window, or this one."""
-        model = self.context.model()
-        penalty = self.penalty if candidate.overload else None
-        filled = WindowModel(self.shop, model, candidate.schedule, window, penalty)
+        model, penalty = self.context.model(), self.penalty if candidate.breach else None
+        filled = PlantModel(
+            self.shop,
+            model,
+            candidate.schedule,
+            window,
+            penalty=penalty,
+            largest=self._largest_lots,
+        )
         outcome = self.context.optimize(
-            model, time_limit=seconds, gap=1e-6, start=filled.start, highs_options=_QUICK
+            model, time_limit=seconds, gap=1e-6, start=filled.variables.start, highs_options=_QUICK
         )
         if not outcome.solved:
             return candidate

@@ -2,7 +2,8 @@ import pytest
 
 import prodplan
 from prodplan_lotsizing import Item, LotSizing, Machine
-from prodplan_lotsizing.model.shop import Schedule, Shop
+from prodplan_lotsizing.model.schedule import Schedule
+from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.search.allocation import allocate
 from tests.support import EXPECTED, case, cases_of
 
@@ -14,7 +15,7 @@ def one_period(sizes, capacities):
 
 def test_an_item_loads_its_machine_in_every_period_of_its_lots():
     items = [Item(name, 0) for name in "ABC"]
-    shop = Shop.of(LotSizing(2, items, [Machine("M1", 400), Machine("M2", 390)]))
+    shop = Shop(LotSizing(2, items, [Machine("M1", 400), Machine("M2", 390)]))
     lots = {(0, 0, 0): 280, (1, 0, 0): 170, (0, 0, 1): 250, (2, 0, 1): 150}
     assert allocate(shop, Schedule(lots, frozenset(lots), frozenset())) == {0: 0, 1: 1, 2: 1}
 

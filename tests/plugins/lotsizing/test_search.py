@@ -6,20 +6,21 @@ import random
 
 import numpy as np
 import pytest
+from prodplan_lotsizing.search.annealer import Annealer
+from prodplan_lotsizing.search.window import Window
 
 import prodplan
 from prodplan_lotsizing import Item, LotSizing, Machine
 from prodplan_lotsizing.model.runs import RunsModel
+from prodplan_lotsizing.model.schedule import plan_of, schedule_of
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.search import coordinator
-from prodplan_lotsizing.search.annealer import Annealer
 from prodplan_lotsizing.search.bounds import Proof, prove, rounded_up
 from prodplan_lotsizing.search.candidate import Multipliers, candidate_of
 from prodplan_lotsizing.search.master import Master
 from prodplan_lotsizing.search.packing import lot_for_lot
 from prodplan_lotsizing.search.pricing import Pricing
 from prodplan_lotsizing.search.searcher import Searcher
-from prodplan_lotsizing.search.window import Window
 from tests.plugins.lotsizing.tiny import random_problem, unscreened
 from tests.support import case
 
@@ -30,11 +31,11 @@ SEEDS = range(40)
 def solved(seed):
     problem = random_problem(seed, 2 + seed % 3, 1 + seed % 2, 4)
     result = prodplan.solve(problem, "runs", gap=0, isolate=False)
-    return problem, Shop.of(problem), result
+    return problem, Shop(problem), result
 
 
 def assert_agrees_with_the_evaluator(problem, shop, candidate):
-    evaluation = prodplan.check(problem, shop.plan(candidate.schedule))
+    evaluation = prodplan.check(problem, plan_of(shop, candidate.schedule))
     assert len(evaluation.violations) == len(candidate.overload)
     assert all("the work takes" in violation for violation in evaluation.violations)
     assert candidate.cost == pytest.approx(evaluation.objective, abs=1e-4)
@@ -66,7 +67,7 @@ def test_prices_give_valid_bounds_and_candidates_that_break_only_the_capacity(se
 
 def test_the_prices_reach_the_bound_of_the_runs_lp():
     problem = case("lot-sizing/carry-none.json")
-    shop = Shop.of(problem)
+    shop = Shop(problem)
 
     def both_bounds(context):
         list(Master(context, shop, lot_for_lot(shop), 1e4).rounds(60))
@@ -80,7 +81,7 @@ def test_the_prices_reach_the_bound_of_the_runs_lp():
 
 def test_without_scarce_time_the_prices_prove_wagner_and_whitins_optimum():
     item = Item("A", [20, 50, 10, 50, 50, 10], setup_cost=100, holding_cost=1)
-    shop = Shop.of(LotSizing(6, [item], [Machine("M", 500)], carry_over="none"))
+    shop = Shop(LotSizing(6, [item], [Machine("M", 500)], carry_over="none"))
     bound, plans = Pricing(shop).bound_at(np.zeros((1, 6)), np.zeros((1, 6)))
     assert (bound, plans.made.tolist()) == (340, [[80, 0, 0, 110, 0, 0]])
 
@@ -109,7 +110,7 @@ def test_the_lean_proof_ends_at_the_optimum():
     assert len(feasible) > 20
     for problem, shop, best in feasible:
         start = lot_for_lot(shop)
-        start = candidate_of(shop, shop.schedule(best.plan)) if start.overload else start
+        start = candidate_of(shop, schedule_of(shop, best.plan)) if start.overload else start
         candidate, bound = inside_a_solve(
             problem, lambda c, p=problem, s=start: (prove(c, p, Proof.LEAN, s, 60), c.bound)
         )
@@ -153,7 +154,7 @@ def test_annealing_prices_its_plans_exactly_and_finds_most_optima():
 )
 def test_a_bound_is_rounded_up_only_where_all_costs_are_whole(costs, holding, bound, rounded):
     items = [Item(f"P{at}", 1, setup_cost=c, holding_cost=holding) for at, c in enumerate(costs)]
-    assert rounded_up(Shop.of(LotSizing(2, items, [Machine("M", 9)])), bound) == rounded
+    assert rounded_up(Shop(LotSizing(2, items, [Machine("M", 9)])), bound) == rounded
 
 
 @pytest.mark.parametrize("seed", range(10))

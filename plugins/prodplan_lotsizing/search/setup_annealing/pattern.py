@@ -8,16 +8,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from prodplan_lotsizing.search.network import (
+from prodplan_lotsizing.search.kernels import kernel, stage
+from prodplan_lotsizing.search.setup_annealing.network import (
     NO_CARRY,
     UNLIMITED,
     Network,
     balance,
     item_cost,
-    kernel,
     mark_changed,
     replan,
-    stage,
 )
 
 _OVERLOAD = 1e-7

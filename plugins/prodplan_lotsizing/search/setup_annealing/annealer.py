@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from prodplan_lotsizing.model.shop import Cell, Schedule, Shop
-from prodplan_lotsizing.search import network
+from prodplan_lotsizing.model.schedule import Schedule
+from prodplan_lotsizing.model.shop import Cell, Shop
 from prodplan_lotsizing.search.candidate import Candidate, Multipliers, lot_scale
-from prodplan_lotsizing.search.moves import anneal
+from prodplan_lotsizing.search.setup_annealing import network
+from prodplan_lotsizing.search.setup_annealing.moves import anneal
 
 _RULES = {"none": network.NO_CARRY, "adjacent": network.ADJACENT, "unlimited": network.UNLIMITED}
 _STAGES = 100
@@ -24,7 +25,7 @@ _BASE_PRICE_SHARE = 0.6
 _SECONDS_BETWEEN_REPORTS = 1.0
 
 
-class Annealer:
+class SetupAnnealer:
     def __init__(self, shop: Shop, draw: random.Random) -> None:
         self.shop, self.draw = shop, draw
         self.net = _network_of(shop)
@@ -33,10 +34,6 @@ class Annealer:
     def cool(
         self, candidate: Candidate, multipliers: Multipliers, heat: float, seconds: float
     ) -> Iterator[Schedule]:
-        """Anneals from a candidate. Yields the best schedule now and then, and at the end.
-
-        A `heat` of 1 forgets the candidate, where the time suffices to settle down again.
-        """
         lot_cost, lot_time = lot_scale(self.shop, candidate)
         shifts, markup = self.net.shifts, np.ones(len(self.net.shifts))
         self.load(candidate.schedule)
@@ -110,7 +107,7 @@ class Annealer:
         net.shifts["lots"] = net.cells["on"].sum(0)
         net.queue["item"][:count] = range(count)
         net.items["changed"] = True
-        state["cost"], state["changed"] = self.shop.opening_cost, count
+        state["cost"], state["changed"] = self.shop.fixed_cost, count
         state["first"], state["last"] = 0, len(net.shifts) - 1
 
     @property
@@ -154,7 +151,7 @@ def _network_of(shop: Shop) -> network.Network:
     for m, centre in enumerate(shop.centres):
         own = shifts[m::centres]
         own["capacity"], own["limit"] = centre.capacity, centre.limit
-        own["overtime_cost"] = centre.machines[0].overtime_cost
+        own["overtime_cost"] = centre.machine.overtime_cost
         own["carried_in"] = -1
         own["carried_in"][0] = min(centre.initial, default=-1)
     cells = np.zeros((count, len(shifts)), network.CELL)

@@ -4,15 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from prodplan_lotsizing.search.network import NO_CARRY, Network, kernel, stage
-from prodplan_lotsizing.search.pattern import conclude, fits, switch, touch
+from prodplan_lotsizing.search.kernels import below, kernel, stage
+from prodplan_lotsizing.search.setup_annealing.network import NO_CARRY, Network
+from prodplan_lotsizing.search.setup_annealing.pattern import conclude, fits, switch, touch
 
 _PATHS_A_CHANGE = 200
-
-
-@kernel
-def _below(count: int) -> int:
-    return int(np.random.random() * count)
 
 
 @kernel
@@ -30,7 +26,7 @@ def _item_in(net: Network, v: int) -> int:
     """A random item that is on in a shift; -1 if none is."""
     if not 0 <= v < len(net.shifts):
         return -1
-    skip = _below(net.shifts[v].lots)
+    skip = below(net.shifts[v].lots)
     for i in range(len(net.items)):
         if net.cells[i, v].on:
             if skip == 0:
@@ -43,10 +39,10 @@ def _item_in(net: Network, v: int) -> int:
 def _near(net: Network, v: int) -> int:
     """A shift in a nearby period, or on another machine."""
     centres: int = net.state[0].centres
-    if centres > 1 and _below(4) == 0:
-        return v - v % centres + (v + 1 + _below(centres - 1)) % centres
-    periods = (2 * _below(2) - 1) * (2 if _below(5) == 0 else 1)
-    return v + periods * centres + (_below(centres) - v % centres if _below(2) else 0)
+    if centres > 1 and below(4) == 0:
+        return v - v % centres + (v + 1 + below(centres - 1)) % centres
+    periods = (2 * below(2) - 1) * (2 if below(5) == 0 else 1)
+    return v + periods * centres + (below(centres) - v % centres if below(2) else 0)
 
 
 @kernel
@@ -67,16 +63,16 @@ def _carry(net: Network, i: int, v: int) -> None:
     switch(net, i, v - centres, 1)
     shifts[v].carried_in = i
     touch(net, v)
-    if v >= 2 * centres and shifts[v - centres].carried_in == i and _below(4):
+    if v >= 2 * centres and shifts[v - centres].carried_in == i and below(4):
         shifts[v - centres].carried_in = -1
         touch(net, v - centres)
-    if ousted >= 0 and ousted != i and _below(4):
-        switch(net, ousted, v - centres * _below(2), 0)
-    if _below(3) == 0:
+    if ousted >= 0 and ousted != i and below(4):
+        switch(net, ousted, v - centres * below(2), 0)
+    if below(3) == 0:
         switch(
             net,
             i,
-            _lot_of(net, i, v + 1, 1) if _below(2) else _lot_of(net, i, v - centres - 1, -1),
+            _lot_of(net, i, v + 1, 1) if below(2) else _lot_of(net, i, v - centres - 1, -1),
             0,
         )
 
@@ -96,8 +92,8 @@ def _exchange(net: Network, i: int, j: int, first: int, last: int) -> None:
 @stage
 def _propose(net: Network) -> None:
     state, count = net.state[0], len(net.shifts)
-    i, v, way = _below(len(net.items)), _below(count), 2 * _below(2) - 1
-    lot, kind, centres = _lot_of(net, i, v, way), _below(20), state.centres
+    i, v, way = below(len(net.items)), below(count), 2 * below(2) - 1
+    lot, kind, centres = _lot_of(net, i, v, way), below(20), state.centres
     if lot < 0 or kind < 2:
         switch(net, i, v, 1 - net.cells[i, v].on)
     elif kind < 3:
@@ -109,7 +105,7 @@ def _propose(net: Network) -> None:
         _move_lot(
             net, i, _lot_of(net, i, lot + way, way), _near(net, _lot_of(net, i, lot + way, way))
         )
-        if _below(2):
+        if below(2):
             _move_lot(net, i, lot, _near(net, lot))
         else:
             switch(net, i, lot, 0)
@@ -120,14 +116,14 @@ def _propose(net: Network) -> None:
         target = _near(net, lot)
         other = _item_in(net, target)
         _move_lot(net, i, lot, target)
-        _move_lot(net, other, target, lot if _below(3) else _near(net, target))
+        _move_lot(net, other, target, lot if below(3) else _near(net, target))
     elif kind < 15 or state.carry_rule == NO_CARRY:
         first = v - v % centres
         _exchange(
-            net, i, _below(len(net.items)), first, first + centres * (2 + _below(1 + _below(12)))
+            net, i, below(len(net.items)), first, first + centres * (2 + below(1 + below(12)))
         )
     else:
-        _carry(net, i, lot + centres * _below(2))
+        _carry(net, i, lot + centres * below(2))
 
 
 @stage

@@ -11,20 +11,11 @@ Shift `v` is machine `v % centres` in period `v // centres`. Importing this modu
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
-from numba.extending import register_jitable
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-# The kernels allocate nothing, and counting references would cost more than their work.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-kernel: Callable[[Function], Function] = register_jitable(**_OPTIONS)
-# Cached on its own, so that a first solve that is cut short keeps part of the compiling.
-stage: Callable[[Function], Function] = numba.njit(cache=True, nogil=True, **_OPTIONS)
+from prodplan_lotsizing.search.kernels import kernel, stage
 
 ITEM = np.dtype(
     [(name, float) for name in ("unit_time", "setup_time", "setup_cost", "holding", "backlog")]

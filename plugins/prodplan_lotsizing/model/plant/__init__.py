@@ -1,0 +1,1 @@
+"""The model that takes every field, one family of constraints a feature."""
