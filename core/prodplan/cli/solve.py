@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import signal
+from collections.abc import Iterable
 from typing import Annotated
 
 import typer
@@ -20,7 +21,9 @@ from prodplan.cli.output import (
 from prodplan.cli.progress import live_progress
 from prodplan.cli.summary import say_evaluation, say_result
 from prodplan.domain import checking
+from prodplan.domain.problem import Problem
 from prodplan.domain.result import Interrupted, Result, strict_data
+from prodplan.domain.source import source_of
 from prodplan.files import RESULT_FORMATS, load_plan
 from prodplan.files.formats import format_of
 from prodplan.files.writing import check_destination
@@ -91,8 +94,7 @@ def solve(
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     failure = max((saved(result.save, output) for output in outputs or ()), default=0)
     signal.signal(signal.SIGINT, handler)
-    for warning in result.warnings:
-        warn(warning)
+    _warn_of_the_rest(problem, result.warnings)
     if as_json:
         say_json(result.to_dict())
     else:
@@ -100,6 +102,14 @@ def solve(
     if result.stopped_by == "crash":
         complain(result.reasons[-1])
     raise typer.Exit(failure or _exit_status(result))
+
+
+def _warn_of_the_rest(problem: Problem, warnings: Iterable[str]) -> None:
+    """The warnings from reading were shown as the file was read."""
+    shown = set(source_of(problem).warnings)
+    for warning in warnings:
+        if warning not in shown:
+            warn(warning)
 
 
 def _exit_status(result: Result) -> int:
@@ -117,9 +127,12 @@ def check(
     """Evaluate a saved or edited plan against the problem's rules."""
     problem = arg.load_problem(file, overrides)
     evaluation = checking.check(problem, load_plan(result, problem))
+    warnings = [*evaluation.warnings, *source_of(problem).warnings, *problem.data_warnings()]
+    _warn_of_the_rest(problem, warnings)
     if as_json:
         fields = ("feasible", "objective", "parts", "violations", "tables", "stats")
-        say_json(strict_data({name: getattr(evaluation, name) for name in fields}))
+        data = {name: getattr(evaluation, name) for name in fields}
+        say_json(strict_data(data | {"warnings": warnings}))
     else:
         say_evaluation(problem, evaluation)
     raise typer.Exit(0 if evaluation.feasible else NO_PLAN)

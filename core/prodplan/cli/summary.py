@@ -9,7 +9,7 @@ from prodplan.cli.output import say, say_facts, say_table, shown
 from prodplan.domain.evaluation import Evaluation, Table
 from prodplan.domain.problem import Problem
 from prodplan.domain.records.structure import unstructure
-from prodplan.domain.result import Result
+from prodplan.domain.result import Result, method_in_words
 from prodplan.domain.wording import counted, heading, number, percent, verdict_in_words
 
 _ROWS_SHOWN = 60
@@ -56,7 +56,7 @@ def _result_facts(problem: Problem, result: Result) -> Iterator[tuple[str, str]]
     if result.bound is not None:
         gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
         yield "bound", number(result.bound) + gap
-    yield "method", f"{result.method} on {result.solver}, {result.seconds:.1f} s"
+    yield "method", f"{method_in_words(result)}, {result.seconds:.1f} s"
     if figures := figures_in_words(result.stats):
         yield "figures", figures
 

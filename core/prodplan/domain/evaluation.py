@@ -19,7 +19,7 @@ class Evaluation:
     """A plan's true objective, its parts, the rules it breaks and what follows from it.
 
     The parts add up to the objective. The objective is None where the plan is too broken to have
-    one.
+    one. `warnings` tell of what the plan does that is allowed, but may not be meant.
     """
 
     objective: float | None
@@ -27,6 +27,7 @@ class Evaluation:
     violations: Sequence[str] = attrs.field(default=(), kw_only=True)
     tables: Mapping[str, Table] = attrs.field(factory=dict, kw_only=True)
     stats: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
+    warnings: Sequence[str] = attrs.field(default=(), kw_only=True)
 
     @property
     def feasible(self) -> bool:

@@ -19,6 +19,7 @@ from prodplan.domain.records.links import link_faults
 from prodplan.domain.records.schema import columns_of, key_of
 from prodplan.domain.records.structure import Structurer, unchecked, unstructure
 from prodplan.domain.result import Result
+from prodplan.domain.source import Source, source_of, with_source
 
 Sense: TypeAlias = Literal["min", "max"]
 ProblemT = TypeVar("ProblemT", bound="Problem", default=Any)
@@ -89,6 +90,10 @@ class Problem(abc.ABC, Generic[PlanT]):
         """The faults in the data that the fields' annotations cannot express."""
         return ()
 
+    def data_warnings(self) -> Iterable[str]:
+        """What is valid in the data but may not be meant, such as a field that has no effect."""
+        return ()
+
     def facts(self) -> Mapping[str, Any]:
         """Figures that describe this instance."""
         return {}
@@ -131,7 +136,8 @@ class Problem(abc.ABC, Generic[PlanT]):
                 owner[change.field] = change.value
             else:
                 owner[change.field][change.period - 1] = change.value
-        return type(self)(**data)
+        # No file holds the new problem, but what was assumed in reading still stands.
+        return with_source(type(self)(**data), Source(warnings=source_of(self).warnings))
 
     def save(self, path: str | PathLike[str]) -> None:
         """Writes the problem as .json, .toml or .xlsx, or as CSV files for a path ending in /."""

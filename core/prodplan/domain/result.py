@@ -81,6 +81,9 @@ class Result(Generic[PlanT, InstanceT]):
     seed: int = attrs.field(default=0, repr=False)
     settings: Mapping[str, Any] = attrs.field(factory=dict, repr=False)
     versions: Mapping[str, str] = attrs.field(factory=dict, repr=False)
+    solver_used: bool = attrs.field(default=True, repr=False)
+    file: str | None = attrs.field(default=None, repr=False)
+    overrides: Mapping[str, Any] = attrs.field(factory=dict, repr=False)
     instance: InstanceT | None = attrs.field(default=None, repr=False, eq=False)
     """The problem that was solved. It is not stored in a file."""
 
@@ -98,6 +101,11 @@ class Result(Generic[PlanT, InstanceT]):
         from prodplan.files.results import save_result
 
         save_result(self, path)
+
+
+def method_in_words(result: Result) -> str:
+    """The method, with the solver where it ran a model."""
+    return f"{result.method} on {result.solver}" if result.solver_used else result.method
 
 
 class Interrupted(KeyboardInterrupt):

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import difflib
 import math
 import re
 import reprlib
 from collections.abc import Iterable
+
+from prodplan.domain.spelling import completions, respellings
 
 _CONTROL = r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
 _NAMES_LISTED = 12
@@ -70,10 +71,9 @@ def listed(names: Iterable[object], last: str = "and") -> str:
 def suggestion(name: object, known: Iterable[str]) -> str:
     """The way out of an unknown name: the near names, or else those that exist."""
     names = list(known)
-    by_folded = {each.casefold(): each for each in names[:_NAMES_SEARCHED]}
-    near = difflib.get_close_matches(str(name)[:200].casefold(), by_folded, n=3)
-    if near:
-        return f"Did you mean {listed((by_folded[each] for each in near), 'or')}?"
+    searched = names[:_NAMES_SEARCHED]
+    if near := respellings(str(name), searched) or completions(str(name), searched):
+        return f"Did you mean {listed(near[:3], 'or')}?"
     return f"Use {listed(names, 'or')}." if names else "There are none."
 
 

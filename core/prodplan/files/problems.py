@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -23,7 +24,9 @@ from prodplan.domain.records.schema import columns_of
 from prodplan.domain.records.structure import unstructure
 from prodplan.domain.records.values import parse_typed
 from prodplan.domain.result import FORMAT_VERSION
-from prodplan.domain.wording import listed
+from prodplan.domain.source import Source, source_of, with_source
+from prodplan.domain.wording import listed, printable
+from prodplan.files.collecting import collected_warnings
 from prodplan.files.formats import PROBLEM_FORMATS, WORKBOOKS, format_of, has_sheets
 from prodplan.files.writing import check_destination, written_whole
 from prodplan.registry.discovery import installed, problem_class, problem_classes
@@ -37,7 +40,29 @@ class Typed(str):
 
 def load(path: str | PathLike[str], /, **overrides: Any) -> Problem:
     """Reads a problem from a file or a folder of CSV files. Overrides replace top-level fields."""
-    source = Path(path)
+    # A broken plugin's warning is not about this file.
+    installed()
+    with collected_warnings() as messages:
+        problem = _load(Path(path), overrides)
+    file = printable(os.fspath(path))
+    return with_source(problem, Source(file, _as_set(problem, overrides), tuple(messages)))
+
+
+def overridden(problem: Problem, overrides: Mapping[str, Any]) -> Problem:
+    """The problem with top-level fields replaced, as if it had been loaded so."""
+    changed = structure_problem(type(problem), {**unstructure(problem), **overrides})
+    source = source_of(problem)
+    overrides = _as_set(changed, {**source.overrides, **overrides})
+    return with_source(changed, attrs.evolve(source, overrides=overrides))
+
+
+def _as_set(problem: Problem, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """The overrides as plain data, each in its shortest form."""
+    fields = unstructure(problem) | unstructure(problem, brief=True) if overrides else {}
+    return {name: fields[name] for name in overrides}
+
+
+def _load(source: Path, overrides: Mapping[str, Any]) -> Problem:
     data = _read_fields(source)
     take_format_version(data, source)
     if "problem" not in data:

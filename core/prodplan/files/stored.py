@@ -34,7 +34,7 @@ class StoredChange:
 
 @attrs.frozen(kw_only=True)
 class Stored:
-    """Version 1 of the result file."""
+    """Version 1 of the result file. A field that is added has a default, for earlier files."""
 
     problem: str
     method: str
@@ -59,6 +59,9 @@ class Stored:
     seed: int = 0
     settings: Mapping[str, Any] = attrs.Factory(dict)
     versions: Mapping[str, str] = attrs.Factory(dict)
+    solver_used: bool = True
+    file: str | None = None
+    overrides: Mapping[str, Any] = attrs.Factory(dict)
 
 
 def check_kind(fields: Mapping[str, Any], problem: Problem, path: object) -> None:

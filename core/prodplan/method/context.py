@@ -115,6 +115,7 @@ class Context(Generic[PlanT]):
         `highs_options` are set on the model; other solvers skip all three. An `on_bound` that
         returns True ends the search.
         """
+        self._host.note("solver_use")
         left = self.time_left
         outcome: Outcome = model.run(
             seconds=time_limit,
@@ -158,6 +159,7 @@ class Context(Generic[PlanT]):
         """
         from prodplan.solver.elastic import stretch
 
+        self._host.note("solver_use")
         return stretch(model, rows, weights or {}, time_limit)
 
     def solve(

@@ -24,6 +24,7 @@ News: TypeAlias = Literal[
     "changes",
     "warning",
     "doubt",
+    "solver_use",
     "table",
     "stats",
 ]

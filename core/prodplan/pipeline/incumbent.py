@@ -45,6 +45,7 @@ class Incumbent:
         self._doubt = ""
         self._tables: dict[str, Table] = {}
         self._stats: dict[str, Any] = {}
+        self._solver_used = False
 
     @property
     def objective(self) -> float | None:
@@ -114,6 +115,10 @@ class Incumbent:
         first, self._doubt = not self._doubt, self._doubt or message
         return first
 
+    def note_solver_use(self) -> bool:
+        news, self._solver_used = not self._solver_used, True
+        return news
+
     def note_table(self, name: str, rows: Table) -> None:
         self._tables[name] = rows
 
@@ -147,7 +152,7 @@ class Incumbent:
         settled = status in ("optimal", "infeasible", "unbounded")
         bound = None if status in ("infeasible", "unbounded", "rejected") else self._sound_bound()
         doubts = [self._doubt] if self._doubt and not settled else []
-        fields = {
+        fields: dict[str, Any] = {
             "status": status,
             "stopped_by": None if settled and self.stopped_by == "time-limit" else self.stopped_by,
             "bound": bound,
@@ -157,6 +162,7 @@ class Incumbent:
             "warnings": tuple(dict.fromkeys([*self._warnings, *doubts, *self._contradictions()])),
             "history": tuple(self.history),
             "stats": self._stats,
+            "solver_used": self._solver_used,
         }
         if self._rejected:
             plan, evaluation = self._rejected
@@ -171,6 +177,7 @@ class Incumbent:
             "plan": self.plan,
             "objective": self.objective,
             "gap": gap_between(self.objective, bound),
+            "warnings": (*fields["warnings"], *self.evaluation.warnings),
             "parts": dict(self.evaluation.parts),
             "tables": {**self.evaluation.tables, **self._tables},
             "stats": {**self._stats, **self.evaluation.stats},

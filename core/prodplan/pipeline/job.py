@@ -13,6 +13,7 @@ import attrs
 from prodplan.domain.problem import Problem
 from prodplan.domain.records.structure import unstructure
 from prodplan.domain.result import Result
+from prodplan.domain.source import Source, source_of
 from prodplan.method.host import Settings
 from prodplan.pipeline.incumbent import Incumbent
 from prodplan.registry.selection import Choice, Registry
@@ -33,6 +34,18 @@ class Job:
     isolated: bool = True
     # On the monotonic clock, which the processes of one machine share.
     started: float = attrs.field(factory=time.monotonic)
+    # Pickling drops it from the problem.
+    source: Source = attrs.field()
+    # Asked for before the solve, so that a fault in it costs no plan.
+    data_warnings: tuple[str, ...] = attrs.field()
+
+    @source.default
+    def _source(self) -> Source:
+        return source_of(self.problem)
+
+    @data_warnings.default
+    def _data_warnings(self) -> tuple[str, ...]:
+        return tuple(self.problem.data_warnings())
 
     @property
     def deadline(self) -> float:
@@ -55,6 +68,8 @@ class Job:
         """The result that the reports so far amount to."""
         packages = ("prodplan", self.choice.package, "mip", DISTRIBUTIONS[self.solver])
         versions = {name: version for name in packages if (version := _version_of(name))}
+        verdict = incumbent.verdict()
+        warnings = (*verdict.pop("warnings"), *self.source.warnings, *self.data_warnings)
         return Result(
             problem=self.problem.kind,
             method=self.choice.method.name,
@@ -64,8 +79,11 @@ class Job:
             seed=self.seed,
             settings={"time_limit": self.time_limit, "gap": self.gap, "workers": self.workers},
             versions={"python": platform.python_version(), **versions},
+            file=self.source.file,
+            overrides=self.source.overrides,
+            warnings=tuple(dict.fromkeys(warnings)),
             instance=self.problem,
-            **incumbent.verdict(),
+            **verdict,
         )
 
 

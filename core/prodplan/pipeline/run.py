@@ -17,6 +17,7 @@ from prodplan.domain.evaluation import Change, Evaluation
 from prodplan.domain.plan import Plan
 from prodplan.domain.problem import Problem
 from prodplan.domain.result import Result
+from prodplan.domain.source import Source
 from prodplan.method.context import Context
 from prodplan.method.helper import Helper
 from prodplan.method.host import News
@@ -173,8 +174,10 @@ class Run:
             gap=gap,
             start=start,
             started=time.monotonic(),
+            source=Source(),
+            data_warnings=(),
         )
-        inner = Run(job, self._share) if share else Run(job)
+        inner = Run(job, self._share if share else self._share_solver_use)
         inner.execute()
         return job.result(inner.incumbent)
 
@@ -182,6 +185,10 @@ class Run:
         # How the other method ended says nothing of how this one will.
         ending = event[0] in ("stop", "rejection", "model_objective")
         if not ending and event != ("proof", ("bound-only",)):
+            self._apply(event)
+
+    def _share_solver_use(self, event: Event) -> None:
+        if event[0] == "solver_use":
             self._apply(event)
 
     @property

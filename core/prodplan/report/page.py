@@ -12,7 +12,7 @@ from prodplan.domain.evaluation import Chart
 from prodplan.domain.problem import Problem
 from prodplan.domain.records.schema import columns_of
 from prodplan.domain.records.structure import unstructure
-from prodplan.domain.result import Result, strict_data
+from prodplan.domain.result import Result, method_in_words, strict_data
 from prodplan.domain.wording import heading, number, percent, verdict_in_words
 from prodplan.report.progress import progress_charts
 from prodplan.report.rendering import pictures, render
@@ -49,6 +49,7 @@ def report_html(result: Result) -> str:
     return render(
         "result.html",
         result=result,
+        method=method_in_words(result),
         title=(problem.name if problem else "") or heading(result.problem.replace("-", " ")),
         verdict=verdict_in_words(result.status, result.stopped_by).replace("-", " "),
         tone="bad" if result.stopped_by == "crash" else _TONES.get(result.status, "bad"),
@@ -151,7 +152,11 @@ def _description(problem: Problem) -> Iterator[tuple[str, Any]]:
 
 
 def _command(result: Result) -> str:
-    words = ["prodplan", "solve", "FILE", "-m", result.method, "--solver", result.solver]
+    file = result.file or "FILE"
+    words = ["prodplan", "solve", f"./{file}" if file.startswith("-") else file]
+    for name, value in result.overrides.items():
+        words += ["--with", f"{name}={_as_typed(value)}"]
+    words += ["-m", result.method, "--solver", result.solver]
     for name in ("time_limit", "gap", "workers"):
         if name in result.settings:
             words += [f"--{name.replace('_', '-')}", _as_typed(result.settings[name])]

@@ -56,6 +56,7 @@ class Store:
             _bound_values(run),
             self._code_digest(type(job.problem)),
             _inner_choices(job, blank["options"]),
+            _reading_warnings(job),
         ]
         return (
             self.folder / f"{_slug(Path(instance).name)}.{_slug(label)}.{_digest(depends_on)}.json"
@@ -90,6 +91,12 @@ def read_stored(path: Path) -> dict[str, Any] | None:
 def write_stored(path: Path, result: Mapping[str, Any]) -> None:
     with written_whole(path) as temporary:
         temporary.write_text(document_text(result, ".json"), "utf-8", errors="backslashreplace")
+
+
+def _reading_warnings(job: Job) -> list[str]:
+    """A stored result repeats them. They name the file, which may move and stay the same."""
+    file = str(Path(job.source.file or ""))
+    return [warning.removeprefix(file) for warning in job.source.warnings]
 
 
 def _inner_choices(job: Job, options: Mapping[str, Any]) -> str:

@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from prodplan.domain.errors import CrashError, DeclinedError, ProdplanError
-from prodplan.domain.problem import Problem, structure_problem
-from prodplan.domain.records.structure import unstructure
-from prodplan.files import load
+from prodplan.domain.problem import Problem
+from prodplan.files.problems import load, overridden
 from prodplan.pipeline.job import Job
 from prodplan.pipeline.solving import checked_settings
 from prodplan.registry.selection import open_registry
@@ -171,9 +170,7 @@ class Study:
         try:
             if not isinstance(source, Problem):
                 return load(source, **self._overrides)
-            if not self._overrides:
-                return source
-            return structure_problem(type(source), {**unstructure(source), **self._overrides})
+            return overridden(source, self._overrides) if self._overrides else source
         except ProdplanError as error:
             return str(error)
         except Exception as error:

@@ -1,0 +1,32 @@
+"""Where a problem came from. It is no field, so the same data from two files are equal."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import attrs
+
+Loaded = TypeVar("Loaded")
+
+_ATTRIBUTE = "__prodplan_source__"
+
+
+@attrs.frozen
+class Source:
+    """A problem's file, the fields that were replaced, and the warnings from reading it."""
+
+    file: str | None = None
+    overrides: Mapping[str, Any] = attrs.Factory(dict)
+    warnings: tuple[str, ...] = ()
+
+
+def source_of(problem: object) -> Source:
+    """It is empty for a problem that was made in Python, or that has been pickled."""
+    return getattr(problem, _ATTRIBUTE, Source())
+
+
+def with_source(problem: Loaded, source: Source) -> Loaded:
+    """Notes the source on a problem that has just been made."""
+    object.__setattr__(problem, _ATTRIBUTE, source)
+    return problem
