@@ -18,7 +18,7 @@ class Item:
     setup_time: Annotated[float, Field("Machine time for one setup", min=0)] = 0.0
     setup_cost: Annotated[float, Field("Cost of one setup", min=0)] = 0.0
     holding_cost: Annotated[float, Field("Cost of a unit in stock for a period", min=0)] = 0.0
-    initial_inventory: Annotated[float, Field("Opening stock", min=0)] = 0.0
+    initial_inventory: Annotated[float, Field("Opening stock", min=0, blank=0)] = 0.0
     backlog_cost: Annotated[
         float | None, Field("Cost of a unit late for a period; absent, it is never late", min=0)
     ] = None
@@ -41,7 +41,7 @@ class Machine:
     max_overtime: Annotated[Series, Field("Extra time allowed in each period", min=0, blank=0)] = (
         every_period(0)
     )
-    overtime_cost: Annotated[float, Field("Cost of a unit of overtime", min=0)] = 0.0
+    overtime_cost: Annotated[float, Field("Cost of a unit of overtime", min=0, blank=0)] = 0.0
 
 
 @attrs.frozen

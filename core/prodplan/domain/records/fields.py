@@ -15,7 +15,8 @@ class Field:
 
     The bounds hold for each number in a series, list or mapping. `refers_to` names the table in
     which the value, each item of a list or each key of a mapping must be a record. `blank` is what
-    an empty cell of a series means; without it an empty cell is an error. On a table, `min` is the
+    an empty cell of a series means; without it an empty cell is an error. On one number, it repeats
+    the default to say that empty cells are usual, and need no warning. On a table, `min` is the
     least number of rows, and `unique` names the fields that no two rows may share; a table of
     named records needs none.
     """

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import attrs
@@ -30,6 +30,14 @@ class Located(dict[str, Any]):
         """Where each top-level field is, or belongs."""
         self.origins: dict[tuple[str, str | None], Origin] = {}
         """By table and field. A table's own sheet has the field None."""
+
+    def remove_records(self, table: str, indices: Collection[int]) -> None:
+        kept = [index for index in range(len(self[table])) if index not in indices]
+        self[table] = [self[table][index] for index in kept]
+        for part, origin in self.origins.items():
+            if part[0] == table:
+                rows = {new: origin.rows[old] for new, old in enumerate(kept) if old in origin.rows}
+                self.origins[part] = Origin(origin.sheet, rows)
 
     def placed(self, faults: Iterable[Fault]) -> list[Fault]:
         """The faults of the layout, then these, each with its sheet and row."""

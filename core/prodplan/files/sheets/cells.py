@@ -3,25 +3,34 @@
 from __future__ import annotations
 
 import datetime
+import re
 import typing
 from typing import Any, Literal
 
 from prodplan.domain.records.values import Figure, Unreadable
 from prodplan.domain.wording import quoted
-from prodplan.files.sheets.grid import Cell, Sheet
+from prodplan.files.sheets.grid import Cell, Formatted, Sheet
 from prodplan.files.sheets.guard import ABSENT, EMPTY, nested, unguarded
 from prodplan.files.sheets.notation import readings
 
 _YES = ("true", "yes", "y", "on", "x", "1", "wahr", "vrai", "verdadero", "vero", "waar", "ja")
 _NO = ("false", "no", "n", "off", "0", "falsch", "faux", "falso", "onwaar", "nein")
-_TRUTHS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+_TICKS, _DASHES = "✓✔☑✅√●•", "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
+_TRUTHS = dict.fromkeys((*_YES, *_TICKS), True) | dict.fromkeys((*_NO, *_DASHES, "☐"), False)
+# An accounting format shows 0 so, and a CSV file keeps what was shown.
+_DASHED = re.compile(rf"'?[$€£¥]?\s*[{_DASHES}]{{1,3}}\s*[$€£¥]?")
 _MOMENTS = (datetime.date, datetime.time, datetime.timedelta)
+
+DASH = Unreadable("a dash is not a number here. Type the number, or 0 for none.")
+"""A dash in place of a number. The field decides whether it has a meaning."""
 
 
 def value_of(cell: Cell, value_type: Any, sheet: Sheet) -> Any:
     """The plain value of a cell. What fits no type is passed on, for the field to refuse."""
     if cell is None or type(cell) is Unreadable:
         return cell
+    if type(cell) is Formatted and value_type is not str:
+        cell = cell.number
     if value_type in (float, int, Figure, Figure | None):
         return _number(cell, sheet)
     if value_type is bool:
@@ -36,6 +45,8 @@ def text_of(cell: Cell) -> str:
     """A cell as a name or a label: 1001 is "1001", and a date is "2026-03-02"."""
     if type(cell) is str:
         return unguarded(cell)
+    if type(cell) is Formatted:
+        return cell.shown
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, float):
@@ -52,7 +63,11 @@ def truth_of(cell: Cell) -> bool | None:
 
 
 def is_number(cell: Cell) -> bool:
-    return bool(readings(cell)) if type(cell) is str else type(cell) in (int, float)
+    return bool(readings(cell)) if type(cell) is str else type(cell) in (int, float, Formatted)
+
+
+def is_dash(cell: Cell) -> bool:
+    return type(cell) is str and _DASHED.fullmatch(cell) is not None
 
 
 def is_marker(cell: Cell, marker: str) -> bool:
@@ -71,6 +86,8 @@ def _number(cell: Cell, sheet: Sheet) -> Any:
         number = sheet.notation.number(cell.removeprefix("'"))
     except ValueError as error:
         return Unreadable(str(error))
+    if number is None and is_dash(cell):
+        return DASH
     if number is None and cell.startswith("="):
         return Unreadable(f"{quoted(cell)} is a formula as text. Type its value.")
     return Unreadable(f"{quoted(cell)} is not a number.") if number is None else number

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import functools
 import re
 import unicodedata
@@ -13,16 +12,25 @@ from typing import Any, NamedTuple, TypeAlias
 import attrs
 
 from prodplan.domain.errors import Fault, ProdplanWarning
+from prodplan.domain.spelling import respellings
 from prodplan.domain.wording import quoted
 from prodplan.files.sheets.notation import Notation
 
 Cell: TypeAlias = Any
-"""None for a blank, text, a number, a truth value, a date or time, or an Unreadable."""
+"""None for a blank, text, a number, a truth value, a date or time, a Formatted or an Unreadable."""
 
 Grid: TypeAlias = list[list[Cell]]
 
 _SEPARATORS = re.compile(r"[\s_:'\u2010-\u2015\u200b\ufeff-]+")
 _NOTES = re.compile(r"#.*|(note|comment|remark|description|memo)s?\d*")
+
+
+@attrs.frozen
+class Formatted:
+    """A number that its format may make a name: 42 shown as 00042."""
+
+    number: float
+    shown: str
 
 
 class Row(NamedTuple):
@@ -102,11 +110,7 @@ def is_notes(heading: Cell) -> bool:
 
 def near(heading: Cell, names: Iterable[str]) -> str | None:
     """The name of which this heading looks like a misspelling."""
-    by_fold, folded = {fold(name): name for name in names}, fold(heading)[:100]
-    close = difflib.get_close_matches(folded, by_fold, n=1, cutoff=0.75)
-    # A unit in brackets is not dropped, since it may change what the numbers mean.
-    close = close or [each for each in by_fold if folded.startswith((f"{each}(", f"{each}["))]
-    return by_fold[close[0]] if close else None
+    return next(iter(respellings(heading, names)), None) if isinstance(heading, str) else None
 
 
 def column_letters(position: int) -> str:

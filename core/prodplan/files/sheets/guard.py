@@ -6,14 +6,14 @@ import json
 import re
 from typing import Any
 
-from prodplan.files.sheets.grid import fold, is_notes, trim
+from prodplan.files.sheets.grid import is_notes, trim
 from prodplan.files.sheets.notation import readings
+from prodplan.files.sheets.vocabulary import mentions_total
 
 ABSENT = "(absent)"
 """No value, where a blank would mean something else."""
 EMPTY = "(empty)"
 """A list or a mapping with nothing in it."""
-TOTALS = frozenset({"total", "totals", "sum", "grandtotal"})
 
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(t|ch|il|[eyo]|\w*(uary|ust|ber))?"
 # What Excel takes for a formula, a number, a date, a time or a truth value in a CSV file.
@@ -63,7 +63,7 @@ def unguarded(cell: str) -> str:
         or _is_fragile(text)
         or _CONVERTED.fullmatch(text)
         or looks_like_a_value(text)
-        or fold(text) in TOTALS
+        or mentions_total(text)
         or is_notes(text)
     )
     return text if protected else cell

@@ -10,6 +10,7 @@ from prodplan.domain.errors import Fault
 from prodplan.domain.records.schema import Column, columns_of
 from prodplan.domain.wording import listed
 from prodplan.files.sheets.grid import Book, fold, near, warn
+from prodplan.files.sheets.units import is_unit, splits
 
 SETTINGS = "settings"
 SUMMARY = "summary"
@@ -65,7 +66,10 @@ class Layout:
         }
 
     def parts_called(self, sheet: str) -> list[Part]:
-        return self._parts.get(fold(sheet), [])
+        """The parts of this name. A field's sheet may have its unit too, in brackets."""
+        bare = [name for name, unit in splits(sheet) if is_unit(unit) and sheet[-1] in ")]"]
+        fields = [part for name in bare[:1] for part in self._parts.get(fold(name), []) if part[1]]
+        return self._parts.get(fold(sheet)) or fields
 
     def claims(self, sheet: str) -> bool:
         """Whether a sheet of this name would be taken for a part of the data."""
@@ -96,7 +100,7 @@ class Layout:
             if fold(sheet) in self._settings:
                 message = f"this field belongs in the {book.called(SETTINGS)}, along one row."
                 yield Fault(f"{message} Move it there.", place=place)
-            elif name := near(sheet, wanted):
+            elif name := near(sheet, wanted) or near(sheet.partition("(")[0], wanted):
                 message = f"there is no such table or field. Did you mean {name}? Rename it."
                 yield Fault(message, place=place)
             else:

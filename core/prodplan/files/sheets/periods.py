@@ -44,6 +44,12 @@ def periods_of(cells: Iterable[Cell], labels: Sequence[str]) -> dict[str, int]:
     return found
 
 
+def dates_of(texts: Sequence[str]) -> list[list[datetime.date]]:
+    """The days that these texts are, for each order of day and month under which all are dates."""
+    readings = ([day for text in texts if (day := _day(text, order))] for order in _ORDERS)
+    return [days for days in readings if len(days) == len(texts)]
+
+
 def _by_date(texts: set[str], labels: Sequence[str]) -> dict[str, int]:
     matches: list[dict[str, int]] = []
     for label_order in _ORDERS:

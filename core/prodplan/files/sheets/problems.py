@@ -26,6 +26,7 @@ from prodplan.files.sheets.records import read_tables
 from prodplan.files.sheets.series import Horizon
 from prodplan.files.sheets.settings import complete_series, kind_cells, read_settings
 from prodplan.files.sheets.tidy import settings_grid, table_grids
+from prodplan.files.sheets.units import Units
 from prodplan.registry.discovery import problem_class, problem_classes
 
 
@@ -53,10 +54,13 @@ def read_problem(path: Path) -> Located:
     # Each file's decimal marks are evidence for the others, so all are parsed first.
     _parse_all(book, list(sheets.values()), data)
     columns = columns_of(_Head) | columns_of(kind)
-    read_settings(settings, columns, data)
+    units = Units(data.faults)
+    read_settings(settings, columns, units, data)
     horizon = _horizon(data)
     complete_series(columns, data, horizon.count)
-    read_tables(book, kind, sheets, horizon, data)
+    read_tables(book, kind, sheets, horizon, units, data)
+    if not data.faults:
+        units.warn_of_assumptions(horizon.labels)
     return data
 
 

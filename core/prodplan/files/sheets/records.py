@@ -7,37 +7,58 @@ from typing import Any
 from prodplan.domain.records.located import Located
 from prodplan.domain.records.schema import Column, columns_of, key_of
 from prodplan.domain.records.values import Unreadable
+from prodplan.files.sheets.blanks import warn_of_gaps
+from prodplan.files.sheets.cells import is_dash
 from prodplan.files.sheets.grid import Book
 from prodplan.files.sheets.layout import Part, sheet_names, spread_columns, tables_of
+from prodplan.files.sheets.names import Names, key_text
 from prodplan.files.sheets.series import Horizon
-from prodplan.files.sheets.spreads import Spread, key_text
-from prodplan.files.sheets.tables import InOneCell, read_table
+from prodplan.files.sheets.spreads import Spread
+from prodplan.files.sheets.tables import Extras, InOneCell, read_table
+from prodplan.files.sheets.totals import drop_totals
+from prodplan.files.sheets.units import Units
 
 
 def read_tables(
-    book: Book, owner: type, sheets: dict[Part, str], horizon: Horizon, data: Located
+    book: Book, owner: type, sheets: dict[Part, str], horizon: Horizon, units: Units, data: Located
 ) -> None:
     """Puts each table of `owner` into `data`, from the sheets that hold its parts."""
     names = sheet_names(owner)
+    extras: dict[str, Extras] = {}
     for table in tables_of(owner):
+        elsewhere = [field for name, field in sheets if name == table.name and field]
         if (table.name, None) in sheets:
             sheet = book.read(sheets[table.name, None])
-            data[table.name] = read_table(sheet, table, horizon.labels, data)
-        elif table.required or any(name == table.name for name, _ in sheets):
+            extras[table.name] = read_table(sheet, table, elsewhere, horizon, units, data)
+        elif table.required or elsewhere:
             message = f"there is no {book.called(names[table.name, None])}. Add it, with a header "
             data[table.name] = Unreadable(f"{message}and a row a record.")
     for table in tables_of(owner):
         if not isinstance(data.get(table.name), list):
             continue
+        known = {
+            name: _keys(owner, column.spec.refers_to, data)
+            for name, column in columns_of(table.type).items()
+        }
+        for name, column in columns_of(table.type).items():
+            _match_names(data[table.name], column, known[name])
+        spreads = []
         for column in spread_columns(table):
-            known = _keys(owner, column.spec.refers_to, data)
-            _keep_names_whole(data[table.name], column, known)
-            part = (table.name, column.name)
-            if part in sheets and _has_no_keys(table, data):
+            title = sheets.get((table.name, column.name))
+            own = book.read(title) if title else extras[table.name].series.get(column.name)
+            if own and _has_no_keys(table, data):
                 # The missing keys are the fault, and every row here would only echo it.
                 data[table.name] = [each | {column.name: Unreadable()} for each in data[table.name]]
-            elif part in sheets:
-                Spread(book.read(sheets[part]), table, column, horizon, known, data).read()
+            elif own:
+                units.note_in(own.place, title, column)
+                spreads.append(Spread(own, table, column, horizon, units, known[column.name], data))
+                spreads[-1].read()
+        drop_totals(table, extras[table.name].captions, data)
+        for spread in spreads:
+            spread.complete()
+        warn_of_gaps(table, data)
+        for column in spread_columns(table):
+            part = (table.name, column.name)
             if column.required and not column.optional:
                 _mark_missing(data[table.name], column, book.called(sheets.get(part, names[part])))
 
@@ -49,18 +70,25 @@ def _has_no_keys(table: Column, data: Located) -> bool:
     return key.required and not key.optional and bool(values) and all(unread)
 
 
-def _keys(owner: type, table: str | None, data: Located) -> set[str]:
+def _keys(owner: type, table: str | None, data: Located) -> Names:
     if table is None or not isinstance(data.get(table), list):
-        return set()
+        return Names(())
     key = key_of(columns_of(owner)[table].type)
-    return {key_text(record.get(key)) for record in data[table]}
+    return Names(key_text(record.get(key)) for record in data[table])
 
 
-def _keep_names_whole(records: list[dict[str, Any]], column: Column, known: set[str]) -> None:
-    """A list in one cell is split at its commas, unless it is one name that has a comma."""
-    for record in records:
-        if isinstance(value := record.get(column.name), InOneCell):
-            record[column.name] = [value.whole] if value.whole in known else list(value)
+def _match_names(records: list[dict[str, Any]], column: Column, known: Names) -> None:
+    """Settles the cells whose meaning depends on the names in another table."""
+    for record in records if known or column.shape == "list" else ():
+        value = record.get(column.name)
+        if isinstance(value, InOneCell):
+            # A list in one cell is split at its commas, unless it is one name that has a comma.
+            record[column.name] = (
+                [value.whole] if value.whole in known else [*map(known.padded, value)]
+            )
+        elif isinstance(value, str):
+            none = column.optional and is_dash(value) and value not in known
+            record[column.name] = None if none else known.padded(value)
 
 
 def _mark_missing(records: list[dict[str, Any]], column: Column, sheet: str) -> None:

@@ -26,6 +26,7 @@ from prodplan.files.sheets.records import read_tables
 from prodplan.files.sheets.series import Horizon
 from prodplan.files.sheets.summary import PLAN, TABLES, Contents, read_summary, summary_rows
 from prodplan.files.sheets.tidy import table_grids
+from prodplan.files.sheets.units import Units
 from prodplan.files.stored import check_kind, no_plan
 from prodplan.registry.discovery import problem_class
 
@@ -145,5 +146,5 @@ def _summary_of(book: Book) -> tuple[Located, Contents | None]:
 def _plan_in(book: Book, plan_type: type, horizon: Horizon) -> Located:
     plan = Located(book.source)
     sheets = Layout(plan_type).assign(book, book.places, plan.faults)
-    read_tables(book, plan_type, sheets, horizon, plan)
+    read_tables(book, plan_type, sheets, horizon, Units(plan.faults), plan)
     return plan

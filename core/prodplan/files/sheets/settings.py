@@ -10,9 +10,10 @@ from prodplan.domain.records.located import Located
 from prodplan.domain.records.schema import Column
 from prodplan.domain.records.values import Unreadable
 from prodplan.domain.wording import quoted, suggestion
+from prodplan.files.sheets.blanks import series_from, undashed
 from prodplan.files.sheets.cells import is_number, marked_value, text_of, value_of
 from prodplan.files.sheets.grid import Cell, Row, Sheet, fold, is_notes, near, warn
-from prodplan.files.sheets.series import series_from
+from prodplan.files.sheets.units import Units, splits
 
 _VALUE_HEADINGS = ("value", "values")
 
@@ -42,7 +43,7 @@ def keyed_rows(sheet: Sheet) -> Iterator[tuple[Row, str, list[Cell]]]:
             yield row, text_of(row.at(start)), row.cells[start + 1 : filled[-1] + 1]
 
 
-def read_settings(sheet: Sheet, columns: Mapping[str, Column], data: Located) -> None:
+def read_settings(sheet: Sheet, columns: Mapping[str, Column], units: Units, data: Located) -> None:
     """Puts the value of each of these fields into `data`."""
     by_fold = {fold(name): column for name, column in columns.items() if column.shape != "table"}
     names = [column.name for column in by_fold.values()]
@@ -51,6 +52,11 @@ def read_settings(sheet: Sheet, columns: Mapping[str, Column], data: Located) ->
     for row, key, cells in keyed_rows(sheet):
         head, _, entry = key.partition(".")
         column, place = by_fold.get(fold(head)), sheet.row_place(row)
+        for name, unit in () if column or not cells else splits(key):
+            if column := by_fold.get(fold(name)):
+                entry = ""
+                units.note(place, key, unit, column)
+                break
         if not first_rows and cells and fold(cells[0]) in _VALUE_HEADINGS:
             continue
         if column is None or bool(entry) != (column.shape == "mapping"):
@@ -105,7 +111,7 @@ def _value(sheet: Sheet, place: str, column: Column, cells: list[Cell]) -> Any:
         return Unreadable("this field takes one value, and the row has more. Remove the others.")
     if extra:
         warn(place, f"{quoted(extra[0])} follows the value, and is ignored.")
-    return value_of(cells[0], column.type, sheet)
+    return undashed(value_of(cells[0], column.type, sheet), column, place)
 
 
 def _periods(sheet: Sheet, cells: list[Cell]) -> Any:
@@ -127,4 +133,4 @@ def complete_series(columns: Mapping[str, Column], data: Located, period_count: 
         if column.shape == "series" and isinstance(values, list):
             if column.spec.blank is not None and period_count:
                 values += [None] * (period_count - len(values))
-            data[name] = series_from(values, column)
+            data[name] = series_from(values, column, data.places[name])

@@ -16,12 +16,25 @@ from typing import Any
 from prodplan.domain.documents import file_error, read_bytes
 from prodplan.domain.limits import MAX_CELLS, MAX_UNPACKED_BYTES
 from prodplan.domain.records.values import Unreadable
-from prodplan.files.sheets.failures import failed_cells
-from prodplan.files.sheets.grid import Book, Grid, Sheet, filled_rows, warn
+from prodplan.files.sheets.details import details_of
+from prodplan.files.sheets.details.found import At, formatted
+from prodplan.files.sheets.grid import (
+    Book,
+    Formatted,
+    Grid,
+    Sheet,
+    column_letters,
+    filled_rows,
+    warn,
+)
 from prodplan.files.sheets.notation import Notation, marks_in
 
 _SAVE_AGAIN = "Open it in a spreadsheet program and save it again as .xlsx."
 _MERGED = Unreadable("one number is merged across several cells. Give each cell its own.")
+_DOUBTFUL = (
+    "this formula's saved result is 0, and it may never have been worked out. It is read as "
+    "saved. To be sure, open the workbook, recalculate it and save it."
+)
 _TOO_LARGE = re.compile("memory allocation|MemoryError|Cell limit")
 # What calamine needs to start, for a cell, and for a byte of the unpacked file.
 _MEMORY, _MEMORY_A_CELL, _MEMORY_A_BYTE = 300_000_000, 32, 20
@@ -32,20 +45,23 @@ def open_workbook(path: Path) -> Book:
     content = read_bytes(path)
     found = _unpack(path, content)
     try:
-        failed = failed_cells(content)
+        details = details_of(content)
     except Exception as error:
         # Its parts are parsed again here, by libraries that raise what they like.
         raise file_error(path, f"it is damaged ({error}). {_SAVE_AGAIN}") from None
     sheets = {}
     for name, index, grid, merged in found:
-        _spread_merged(grid, merged)
+        place = f"{path}, sheet {name.strip()}"
+        _apply_formats(grid, details.formats[index])
         numbered = dict(enumerate(grid, 1))
-        for (row, column), message in failed.get(index, {}).items():
+        for (_, row, column), message in details.failed[index].items():
             cells = numbered.setdefault(row + 1, [])
             cells += [None] * (column + 1 - len(cells))
             cells[column] = Unreadable(message)
+        _spread_merged(grid, [*merged, *details.merged[index]])
+        if (at := details.doubtful) and at.sheet == index:
+            warn(f"{place}, row {at.row + 1}, column {column_letters(at.column)}", _DOUBTFUL)
         if rows := filled_rows(sorted(numbered.items())):
-            place = f"{path}, sheet {name.strip()}"
             evidence = functools.partial(marks_in, [row.cells for row in rows])
             sheets[name] = Sheet(
                 place, rows, Notation("", evidence, functools.partial(warn, place))
@@ -111,6 +127,13 @@ def _messages(output: bytes) -> Iterator[tuple[Any, ...]]:
             return
 
 
+def _apply_formats(grid: Grid, formats: dict[At, str]) -> None:
+    for (_, row, column), code in formats.items():
+        value: Any = grid[row][column] if row < len(grid) and column < len(grid[row]) else None
+        if type(value) in (int, float) and value >= 0 and value % 1 == 0:
+            grid[row][column] = Formatted(value, formatted(int(value), code))
+
+
 def _spread_merged(grid: Grid, merged: list[Any]) -> None:
     """A value merged down a column holds for each row. A number merged along a row is unclear."""
     # Sound ranges do not overlap, so together they are no larger than the sheet.
@@ -123,5 +146,5 @@ def _spread_merged(grid: Grid, merged: list[Any]) -> None:
             row[left] = value
             covered = len(row[left + 1 : right + 1])
             cells_left -= covered + 1
-            if type(value) in (int, float):
+            if type(value) in (int, float, Formatted):
                 row[left + 1 : left + 1 + covered] = [_MERGED] * covered
