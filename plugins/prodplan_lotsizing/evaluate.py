@@ -29,6 +29,7 @@ def evaluate(problem: LotSizingData, plan: LotPlan) -> Evaluation:
         denoise(sum(parts.values())),
         parts=parts,
         violations=evaluator.violations,
+        warnings=evaluator.warnings,
         tables=evaluator.tables,
         stats={
             "setups": sum(lot.setup for lot in plan.lots),
@@ -44,6 +45,7 @@ class _Evaluator:
         self.items = {item.name: item for item in problem.items}
         self.costs = dict.fromkeys(("setups", "holding", "backlog", "overtime"), 0.0)
         self.violations: list[str] = []
+        self.warnings: list[str] = []
         self.tables: dict[str, list[dict[str, Any]]] = {"schedule": [], "load": [], "stock": []}
 
     def shift(self, machine: Machine, period: int, lots: list[Lot], carried_in: set[str]) -> None:
@@ -65,6 +67,11 @@ class _Evaluator:
             )
         overtime = min(max(denoise(used - capacity), 0.0), allowed)
         self.violations += [f"{place}: {breach}" for breach in breaches]
+        if exceeds(overtime, 0) and not capacity:
+            self.warnings.append(
+                f"{place}: the plan uses {number(overtime)} of overtime, though the capacity is 0. "
+                "If the machine is closed then, set its max_overtime to 0 for that period."
+            )
         self.costs["setups"] += sum(self.items[lot.item].setup_cost for lot in lots if lot.setup)
         self.costs["overtime"] += machine.overtime_cost * overtime
         where = {"machine": machine.name, "period": period}

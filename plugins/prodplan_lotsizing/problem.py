@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import attrs
 
 from prodplan import Fault
+from prodplan.toolkit import listed
 from prodplan_lotsizing.charts.overview import charts
 from prodplan_lotsizing.data import LotSizingData
 from prodplan_lotsizing.evaluate import evaluate
@@ -36,3 +37,12 @@ class LotSizing(LotSizingData):
             elif item and not item.runs_on(machine.name):
                 message = f"{item.name} may not run here. Add {machine.name} to its machines."
                 yield Fault(message, "machines", row, "initial_setup")
+
+    def data_warnings(self) -> Iterable[str]:
+        machines, items = self.machines, self.items
+        if names := listed(m.name for m in machines if m.overtime_cost and not any(m.max_overtime)):
+            yield f"overtime_cost has no effect for {names}: no overtime is allowed. Set max_overtime."
+        if self.period_count == 1 and (names := listed(i.name for i in items if i.backlog_cost)):
+            yield f"backlog_cost has no effect for {names}: nothing may be late in the last period."
+        if names := listed(m.name for m in machines if not any(i.runs_on(m.name) for i in items)):
+            yield f"capacity has no effect for {names}: no item may run there. See their machines."

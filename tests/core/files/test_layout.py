@@ -43,7 +43,10 @@ def test_every_shape_as_the_layout_describes_it(write):
     }
     a = {"tools": ["Saw", "Drill, big"], "uses": {"Saw": 0}, "traits": {"size": 2, "colour": "red"}}
     b = {"limit": [4, 5, 6], "samples": [0.5, 1.5], "traits": {"colour": "blue"}}
-    assert prodplan.load(write(sheets)) == Workshop(
+    problem, warnings = load_with_warnings(write(sheets))
+    blanks = ["for B, so tools", "for B, so uses", "time is empty for A"]
+    assert all(words in warning for words, warning in zip(blanks, warnings, strict=True))
+    assert problem == Workshop(
         DAYS,
         [Job("A", [1, 2, 3], urgent=True, cost="2 * x", **a), Job("B", [0, 5, 0], 2, cost=3, **b)],
         [Tool("Saw", 8), Tool("Drill, big", 9)],

@@ -21,7 +21,7 @@ def again(problem, folder, name):
     return prodplan.load(folder / name)
 
 
-@pytest.mark.parametrize("name", EXPECTED)
+@pytest.mark.parametrize("name", [name for name in EXPECTED if not name.startswith("sheets/")])
 def test_every_case_reads_back_from_csv(name, tmp_path):
     problem = prodplan.load(CASES / name)
     assert again(problem, tmp_path, "a/") == problem

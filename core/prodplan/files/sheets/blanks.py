@@ -60,4 +60,8 @@ def names_of(table: Column, records: list[dict[str, Any]], indices: Iterable[int
 
 
 def _meaning(column: Column) -> str:
-    return f" ({column.spec.doc}.)" if column.spec.doc else ""
+    return (
+        f" That field is: {column.spec.doc[:1].lower()}{column.spec.doc[1:]}."
+        if column.spec.doc
+        else ""
+    )

@@ -150,9 +150,10 @@ class Columns:
                 faults.append(Fault(message, place=sheet.column_place(header, at)))
             else:
                 self.used[at] = column
-                if unit:
+                if column.shape == "scalar" and is_percent(unit, column):
+                    self.percentages.add(at)
+                elif unit:
                     units.note(sheet.column_place(header, at), header.at(at), unit, column)
-                    self.percentages |= {at} if is_percent(unit, column) else set()
         given = {*self.elsewhere, *(column.name for column in self.used.values())}
         self.beside = series_beside(sheet, header, unknown, self.table, given, self.horizon)
         unknown = [at for at in unknown if not any(at in each for each in self.beside.values())]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 from prodplan.domain.errors import Fault
@@ -88,6 +89,9 @@ def value_positions(
             dashed = {at for row in body for at in row.filled() if is_dash(row.cells[at])}
             timed = {at for at in dashed if is_time(text_of(header.at(at)))}
             notes |= filled - bare - timed - holds_numbers(body, filled)
+        # A pivot table has an empty column "(blank)", in its own language.
+        bracketed = {at for at in positions if re.fullmatch(r"\(\D+\)", text_of(header.at(at)))}
+        notes |= {at for at in bracketed if all(row.at(at) is None for row in body)}
         labels = periods_of((header.at(at) for at in notes), horizon.labels)
         notes = {at for at in notes if text_of(header.at(at)) not in labels}
     elif column.shape == "mapping":

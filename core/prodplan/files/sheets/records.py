@@ -56,7 +56,8 @@ def read_tables(
         drop_totals(table, extras[table.name].captions, data)
         for spread in spreads:
             spread.complete()
-        warn_of_gaps(table, data)
+        if not data.faults:
+            warn_of_gaps(table, data)
         for column in spread_columns(table):
             part = (table.name, column.name)
             if column.required and not column.optional:

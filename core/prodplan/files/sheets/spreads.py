@@ -22,7 +22,7 @@ from prodplan.files.sheets.grid import Row, Sheet, fold, warn
 from prodplan.files.sheets.listings import listing_in
 from prodplan.files.sheets.names import Names, key_text
 from prodplan.files.sheets.series import Horizon, check_size
-from prodplan.files.sheets.totals import ADDS_UP, adds_up
+from prodplan.files.sheets.totals import adding_up, adds_up
 from prodplan.files.sheets.units import Units, is_unit, splits
 from prodplan.files.sheets.vocabulary import is_total, mentions_total
 
@@ -145,7 +145,7 @@ class Spread:
                 # Adding up is slow, and nobody reads more advice than this.
                 advise = len(self.data.faults) < SUGGESTIONS
                 if advise and key and self._is_sum(key, rows[0], groups, positions):
-                    warn(self.sheet.row_place(rows[0]), f"{quoted(key)} is a total: {ADDS_UP}")
+                    warn(self.sheet.row_place(rows[0]), adding_up(key))
                 else:
                     self._refuse_strays(key, rows, advise)
             elif len(rows) == len(indices):

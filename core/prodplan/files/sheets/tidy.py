@@ -13,7 +13,8 @@ from prodplan.files.sheets.grid import Cell, Grid, is_notes
 from prodplan.files.sheets.guard import ABSENT, EMPTY, Marked, Verbatim, looks_like_a_value
 from prodplan.files.sheets.layout import sheet_names, spread_columns, tables_of
 from prodplan.files.sheets.notation import readings
-from prodplan.files.sheets.vocabulary import mentions_total
+from prodplan.files.sheets.totals import mistakable
+from prodplan.files.sheets.vocabulary import is_total
 
 LONGEST_RUN = 16_000
 """A longer list goes on in the next row, since Excel has 16,384 columns."""
@@ -112,14 +113,16 @@ def _table_grid(
     for row, record in zip(rows, records, strict=True):
         if row[0] is None:
             row[0] = Marked(ABSENT) if record[columns[0].name] is None else ""
-    # A total is looked for in any row of named records, and else in the last row.
-    for row in rows if columns[0].name == "name" else rows[-1:]:
-        row[:] = map(_unlike_a_total, row)
+    if columns[0].name == "name":
+        for index in mistakable(records):
+            rows[index][0] = Verbatim(rows[index][0])
+    elif rows:
+        rows[-1] = [_unlike_a_total(cell) for cell in rows[-1]]
     return [list(cells), *rows]
 
 
 def _unlike_a_total(cell: Cell) -> Cell:
-    return Verbatim(cell) if type(cell) is str and mentions_total(cell) else cell
+    return Verbatim(cell) if is_total(cell) else cell
 
 
 def period_cell(period: Any, periods: Sequence[Cell]) -> Cell:

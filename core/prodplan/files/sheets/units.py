@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from prodplan.domain.errors import Fault
 from prodplan.domain.records.schema import Column
+from prodplan.domain.spelling import words_of
 from prodplan.domain.wording import quoted
 from prodplan.files.sheets.chronology import period_length
 from prodplan.files.sheets.grid import Cell, fold, warn
@@ -27,7 +28,7 @@ _UNITS = {
     ),
     "money": (
         *("€ eur euro euros", "$ usd us$ dollar dollars", "£ gbp", "¥ jpy cny rmb yen", "₹ inr"),
-        *("chf", "sek", "nok", "dkk", "kr", "pln zł", "czk kč", "cad", "aud", "brl r$", "mxn"),
+        *("chf", "nok", "dkk", "kr", "pln zł", "czk kč", "cad", "aud", "brl r$", "mxn"),
         *("cent cents ct ¢", "k€ keur teur t€", "k$ $k kusd", "k£ £k"),
     ),
     "weight": ("g gram grams", "kg kilo kilos", "t ton tons tonne tonnes", "lb lbs"),
@@ -76,8 +77,8 @@ def _tokens(unit: str) -> list[str]:
 
 def is_percent(unit: str, column: Column) -> bool:
     """Whether a share is headed as a percentage."""
-    largest = column.spec.max or column.spec.below
-    return largest == 1 and [each for each in _tokens(unit) if each != "in"] in (["%"], ["percent"])
+    is_share = 1 in (column.spec.max, column.spec.below) or "share" in words_of(column.spec.doc)
+    return is_share and [each for each in _tokens(unit) if each != "in"] in (["%"], ["percent"])
 
 
 class _Stated(NamedTuple):
@@ -94,7 +95,7 @@ class Units:
         self._first: dict[str, _Stated] = {}
 
     def note(self, place: str, heading: str, unit: str, column: Column) -> None:
-        if column.type in (str, bool) or is_percent(unit, column):
+        if column.type in (str, bool):
             return
         per = False
         for token in _tokens(unit):
