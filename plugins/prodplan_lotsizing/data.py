@@ -23,16 +23,16 @@ def in_period(value: NumberOrSeries, t: int) -> float:
 @attrs.frozen
 class Item:
     name: Annotated[str, Field("The item's name")]
-    demand: Annotated[Series, Field("Units due at the end of each period", min=0, blank=0)] = (
-        every_period(0)
-    )
+    demand: Annotated[
+        Series, Field("Units due at the end of each period", min=0, blank=0, expected=True)
+    ] = every_period(0)
     unit_time: Annotated[float, Field("Machine time for one unit", min=0)] = 1.0
     setup_time: Annotated[float, Field("Machine time for one setup", min=0)] = 0.0
     setup_cost: Annotated[NumberOrSeries, Field("Cost of one setup", min=0)] = 0.0
     holding_cost: Annotated[
         NumberOrSeries, Field("Cost of a unit in stock for a period", min=0)
     ] = 0.0
-    initial_inventory: Annotated[float, Field("Opening stock", min=0)] = 0.0
+    initial_inventory: Annotated[float, Field("Opening stock", min=0, blank=0)] = 0.0
     backlog_cost: Annotated[
         float | None, Field("Cost of a unit late for a period; absent, it is never late", min=0)
     ] = None
@@ -77,7 +77,8 @@ class Item:
 class Machine:
     name: Annotated[str, Field("The machine's name")]
     capacity: Annotated[
-        Series | None, Field("Time available in each period; absent, no limit", min=0)
+        Series | None,
+        Field("Time available in each period; absent, no limit", min=0, expected=True),
     ] = None
     initial_setup: Annotated[
         str | None, Field("The item it is set up for at the start", refers_to="items")
@@ -85,7 +86,7 @@ class Machine:
     max_overtime: Annotated[Series, Field("Extra time allowed in each period", min=0, blank=0)] = (
         every_period(0)
     )
-    overtime_cost: Annotated[float, Field("Cost of a unit of overtime", min=0)] = 0.0
+    overtime_cost: Annotated[float, Field("Cost of a unit of overtime", min=0, blank=0)] = 0.0
     max_lots: Annotated[int | None, Field("The most lots in a period", min=0)] = _by_name(None)
     supplier: Annotated[
         bool, Field("Whether its lots are bought, and so take no components or resources")

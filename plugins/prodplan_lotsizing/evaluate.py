@@ -37,6 +37,7 @@ def evaluate(problem: LotSizingData, plan: LotPlan) -> Evaluation:
         denoise(sum(parts.values()), size),
         parts=parts,
         violations=evaluator.violations,
+        warnings=evaluator.warnings,
         tables=evaluator.tables,
         stats={
             "setups": sum(lot.setup for lot in plan.lots),
@@ -81,6 +82,7 @@ class _Evaluator:
         names = ("setups", "holding", "backlog", "overtime", *filter(optional.get, optional))
         self.costs = dict.fromkeys(names, 0.0)
         self.violations: list[str] = []
+        self.warnings: list[str] = []
         self.tables: dict[str, list[dict[str, Any]]] = {"schedule": [], "load": [], "stock": []}
 
     def _makes(self, lot: Lot) -> bool:
@@ -119,6 +121,11 @@ class _Evaluator:
         overtime = min(max(beyond, 0.0), machine.max_overtime[t])
         place = f"{machine.name}, {self.problem.period_name(period)}"
         self.violations += [f"{place}: {breach}" for breach in breaches]
+        if not capacity and exceeds(overtime, 0, size):
+            self.warnings.append(
+                f"{place}: the plan uses {number(overtime)} of overtime, though the capacity is 0. "
+                "If the machine is closed then, set its max_overtime to 0 for that period."
+            )
         self.costs["overtime"] += machine.overtime_cost * overtime
         where = {"machine": machine.name, "period": period}
         self.tables["load"].append(

@@ -5,6 +5,7 @@ import attrs
 from prodplan_lotsizing.analysis.faults import faults
 from prodplan_lotsizing.analysis.features import FEATURES
 from prodplan_lotsizing.analysis.requirements import fixed_cost
+from prodplan_lotsizing.analysis.unused_fields import unused_fields
 from prodplan_lotsizing.charts.overview import charts
 from prodplan_lotsizing.data import LotSizingData
 from prodplan_lotsizing.evaluate import evaluate, in_running_order
@@ -22,6 +23,7 @@ class LotSizing(LotSizingData):
     optional_features = FEATURES
 
     validate = faults
+    data_warnings = unused_fields
     evaluate = evaluate
     arrange_plan = in_running_order
     obstacles = obstacles

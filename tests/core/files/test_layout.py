@@ -165,8 +165,8 @@ def test_notes_and_totals_are_ignored_with_a_warning_each(write):
     }
     problem, warnings = load_with_warnings(write(sheets))
     assert problem == Workshop(2, [Job("A", [1, 2]), Job("B", [3, 4], 2)])
-    named = ['"notes"', '"Notes"', '"Owner"', "row 4: this row adds", '"Total"', '"Comment"']
-    for words in (*named, '"Sum"', "Read me"):
+    named = ['"notes"', '"Notes"', '"Owner"', "row 4: this row adds", 'column "Total"']
+    for words in (*named, '"Comment"', '"Sum"', "Read me"):
         assert sum(words in warning for warning in warnings) == 1, words
 
 

@@ -63,9 +63,7 @@ def test_another_file_of_the_folder_settles_the_decimal_mark(tmp_path):
     assert prodplan.load(tmp_path).jobs[0].time == 1234
 
 
-@pytest.mark.parametrize(
-    "cell", ["12o", "1,2,3", "1 2", "NaN", "inf", "1_000", "--1", "5 min", "-"]
-)
+@pytest.mark.parametrize("cell", ["12o", "1,2,3", "1 2", "NaN", "inf", "1_000", "--1", "5 min"])
 def test_what_is_no_number_is_refused(tmp_path, cell):
     assert faults_of(with_times(tmp_path, ",", cell)) == [
         f'jobs.csv, row 3 (J0), time: "{cell}" is not a number.'

@@ -249,8 +249,8 @@ def test_the_command_in_the_report_reproduces_the_result(tmp_path):
     first.save(tmp_path / "report.html")
     page = Page((tmp_path / "report.html").read_text("utf-8"))
     page.assert_self_contained()
-    command = page.text.partition("prodplan solve FILE")[2].partition(" Periods ")[0]
-    done = run_cli("solve", file, *shlex.split(command), "-o", tmp_path / "again.json")
+    command = page.text.partition("prodplan solve ")[2].partition(" Periods ")[0]
+    done = run_cli("solve", *shlex.split(command), "-o", tmp_path / "again.json")
     assert done.returncode == 0, done.stderr
     again = prodplan.load_result(tmp_path / "again.json")
     for field in ("method", "solver", "options", "seed", "settings"):

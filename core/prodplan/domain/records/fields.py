@@ -18,7 +18,8 @@ class Field:
     an empty cell of a series means; without it an empty cell is an error. On one number, it repeats
     the default to say that empty cells are usual, and need no warning. On a table, `min` is the
     least number of rows, and `unique` names the fields that no two rows may share; a table of
-    named records needs none.
+    named records needs none. A field that is `expected` has a default, but should be stated: it is
+    always saved, and a record that lacks it on a sheet gets a warning.
     """
 
     doc: str = ""
@@ -29,6 +30,7 @@ class Field:
     refers_to: str | None = attrs.field(default=None, kw_only=True)
     blank: float | None = attrs.field(default=None, kw_only=True)
     unique: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    expected: bool = attrs.field(default=False, kw_only=True)
 
 
 class Marker(enum.Enum):

@@ -36,6 +36,8 @@ class Column:
     default: Any
     collapses: bool = False
     """Whether a series that does not vary is held as one number."""
+    is_extra: bool = False
+    """Whether it is keyword-only and has a default, as a field that is added to a class has."""
 
     @property
     def required(self) -> bool:
@@ -52,8 +54,9 @@ def columns_of(record_class: type) -> dict[str, Column]:
     columns: dict[str, Column] | None = vars(record_class).get(_CACHE)
     if columns is None:
         hints = typing.get_type_hints(record_class, include_extras=True)
+        extras = _extras(record_class)
         columns = {
-            name: _column(name, hints.get(name, Any), default)
+            name: _column(name, hints.get(name, Any), default, name in extras)
             for name, default in _defaults(record_class).items()
         }
         setattr(record_class, _CACHE, columns)
@@ -72,18 +75,27 @@ def _defaults(record_class: Any) -> dict[str, Any]:
     return {each.name: _made(each.default) for each in attrs.fields(record_class) if each.init}
 
 
+def _extras(record_class: type) -> set[str]:
+    fields = attrs.fields(record_class) if attrs.has(record_class) else ()
+    if all(each.kw_only for each in fields):
+        return set()
+    keywords = {each.name for each in fields if each.kw_only and each.default is not attrs.NOTHING}
+    # Every problem has had a title from the start.
+    return keywords - {"name"}
+
+
 def _made(default: Any) -> Any:
     return default.factory() if hasattr(default, "takes_self") else default
 
 
-def _column(name: str, annotation: Any, default: Any) -> Column:
+def _column(name: str, annotation: Any, default: Any, is_extra: bool) -> Column:
     bare, notes, optional = _unwrap(annotation)
     spec = next((note for note in notes if isinstance(note, Field)), Field())
     shape, value_type = _shape(bare, notes)
     if shape == "table":
         columns_of(value_type)
     is_period, collapses = Marker.PERIOD in notes, Marker.OR_NUMBER in notes
-    return Column(name, shape, value_type, spec, optional, is_period, default, collapses)
+    return Column(name, shape, value_type, spec, optional, is_period, default, collapses, is_extra)
 
 
 def _unwrap(annotation: Any) -> tuple[Any, list[Any], bool]:

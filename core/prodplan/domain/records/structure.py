@@ -233,9 +233,15 @@ def _plain_fields(record: Any, brief: bool) -> Iterator[tuple[str, Any]]:
         value = getattr(record, name)
         if value is not None:
             value = _plain(column, value, brief)
-        default = list(column.default) if isinstance(column.default, tuple) else column.default
-        if not (brief and value == default):
+        expected = column.spec.expected and value is not None
+        if not brief or expected or value != plain_default(column, brief):
             yield name, value
+
+
+def plain_default(column: Column, brief: bool = False) -> Any:
+    """A field's default, as `unstructure` gives it."""
+    is_run = isinstance(column.default, tuple)
+    return _plain(column, column.default, brief) if is_run else column.default
 
 
 def _plain(column: Column, value: Any, brief: bool) -> Any:

@@ -48,7 +48,7 @@ def series_beside(
     found = {name: each for name, each in groups.items() if name and name not in given}
     series = [each for each in columns_of(table.type).values() if each.shape == "series"]
     lacking = [each for each in series if each.name not in {*given, *found}]
-    required = [each for each in lacking if each.required]
+    required = [each for each in lacking if each.required or each.spec.expected]
     # A table's first series is its main one: a demand, or a capacity.
     meant = required or [each for each in lacking[:1] if each is series[0]]
     if None in groups and meant:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from prodplan.domain.records.located import Located
@@ -11,15 +11,24 @@ from prodplan.domain.records.values import Unreadable
 from prodplan.domain.wording import listed, number
 from prodplan.files.sheets.cells import DASH, text_of
 from prodplan.files.sheets.grid import warn
+from prodplan.files.sheets.guard import ABSENT
 
 _BLANK = Unreadable("the cell is empty. Give it a number, or 0 for none.")
+_BLANK_LIMIT = Unreadable(
+    "the cell is empty, and others in its row are filled. Type 0 if that is meant, or for no limit "
+    "a number that is never reached."
+)
 
 
 def series_from(values: list[Any], column: Column, place: str) -> list[Any]:
     blank = column.spec.blank
-    if blank is None and DASH in values:
+    stand_ins: dict[Any, Any] = {None: _BLANK if blank is None else blank, DASH: blank or 0.0}
+    if blank is None and column.optional:
+        # A series that may be absent is a limit, and there "none" is the opposite of 0.
+        stand_ins[None] = _BLANK_LIMIT
+        stand_ins[DASH] = 0.0 if column.spec.expected else DASH
+    if blank is None and DASH in values and stand_ins[DASH] is not DASH:
         warn(place, f"a dash is read as a {column.name} of 0. If it is not, type the number.")
-    stand_ins = {None: _BLANK if blank is None else blank, DASH: blank or 0.0}
     return [stand_ins[value] if value is None or value is DASH else value for value in values]
 
 
@@ -28,25 +37,41 @@ def undashed(value: Any, column: Column, place: str) -> Any:
     if value is not DASH:
         return value
     if column.optional:
-        warn(place, f"the dash is read as no {column.name}, and not as 0.{_meaning(column)}")
+        if column.spec.blank is None:
+            warn(place, f"the dash is read as no {column.name}, and not as 0.{_meaning(column)}")
         return None
     return 0.0 if 0 in (column.default, column.spec.blank) else value
 
 
-def warn_of_gaps(table: Column, data: Located) -> None:
-    """A few blanks in a column that is otherwise filled may have been forgotten."""
+def warn_of_gaps(table: Column, parts: Collection[str], data: Located) -> None:
+    """Tells of the blanks that may have been forgotten. `parts` need no expected field."""
     records, origin = data[table.name], data.origins[table.name, None]
+    key = key_of(table.type)
     for column in columns_of(table.type).values():
-        if type(column.default) not in (int, float) or column.spec.blank is not None:
-            continue
         gaps = [index for index, record in enumerate(records) if column.name not in record]
-        # People leave a cell empty for 0 more readily than for another default.
-        if gaps and len(records) >= len(gaps) * (2 if column.default else 3):
-            message = (
-                f"{column.name} is empty for {names_of(table, records, gaps)}, and filled for the "
-                f"others. It is taken as {number(column.default)}. Type the value to be sure."
-            )
-            warn(f"{origin.sheet}, row {origin.rows[gaps[0]]}", message)
+        own = data.origins.get((table.name, column.name))
+        if column.spec.expected and (own or len(gaps) < len(records)):
+            gaps = [index for index in gaps if records[index].get(key) not in parts]
+        elif not _are_unusual(column, len(gaps), len(records)):
+            continue
+        if gaps:
+            place = own.sheet if own else f"{origin.sheet}, row {origin.rows[gaps[0]]}"
+            names = names_of(table, records, gaps)
+            warn(place, f"{column.name} is empty for {names}, {_taken_as(column)}")
+
+
+def _are_unusual(column: Column, gaps: int, records: int) -> bool:
+    """Whether there are only a few blanks, in a column of numbers that is otherwise filled."""
+    if type(column.default) not in (int, float) or column.spec.blank is not None:
+        return False
+    # People leave a cell empty for 0 more readily than for another default.
+    return records >= gaps * 2 if column.default else records >= gaps * 3 and not column.is_extra
+
+
+def _taken_as(column: Column) -> str:
+    if column.default is None:
+        return f"so it is taken as absent.{_meaning(column)} Type a value, or {ABSENT}, to be sure."
+    return f"so it is taken as {number(column.default)}. Type the value to be sure."
 
 
 def warn_of_no_entries(place: str, names: str, column: Column) -> None:
@@ -60,8 +85,4 @@ def names_of(table: Column, records: list[dict[str, Any]], indices: Iterable[int
 
 
 def _meaning(column: Column) -> str:
-    return (
-        f" That field is: {column.spec.doc[:1].lower()}{column.spec.doc[1:]}."
-        if column.spec.doc
-        else ""
-    )
+    return f" ({column.spec.doc}.)" if column.spec.doc else ""

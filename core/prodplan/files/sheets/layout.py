@@ -55,6 +55,7 @@ class Layout:
 
     def __init__(self, owner: type) -> None:
         self.names = sheet_names(owner)
+        self._extras = {table.name for table in tables_of(owner) if table.is_extra}
         self._parts: dict[str, list[Part]] = collections.defaultdict(list)
         for table, field in self.names:
             if field:
@@ -78,8 +79,10 @@ class Layout:
     def assign(self, book: Book, sheets: Iterable[str], faults: list[Fault]) -> dict[Part, str]:
         """The sheet that holds each part."""
         found: dict[Part, str] = {}
-        for sheet in sheets:
-            parts = self.parts_called(sheet)
+        called = {sheet: self.parts_called(sheet) for sheet in sheets}
+        settled = {parts[0] for parts in called.values() if len(parts) == 1}
+        for sheet, parts in called.items():
+            parts = self._likeliest(parts, settled)
             if len(parts) > 1:
                 choices = listed((self.names[part] for part in parts), "or")
                 message = f"several tables have this field. Rename it to {choices}."
@@ -88,6 +91,14 @@ class Layout:
                 message = f"the {book.called(found[parts[0]])} holds the same. Remove one of them."
                 faults.append(Fault(message, place=book.places[sheet]))
         return found
+
+    def _likeliest(self, parts: list[Part], settled: set[Part]) -> list[Part]:
+        """A field's short name keeps its meaning when a table with such a field is added."""
+        older = [part for part in parts if part[0] not in self._extras]
+        if len(older) != 1:
+            return parts
+        open_parts = [part for part in parts if (part[0], None) in settled and part not in settled]
+        return older if older[0] in open_parts or not open_parts else open_parts
 
     def strays(self, book: Book, sheets: Iterable[str], found: dict[Part, str]) -> Iterator[Fault]:
         """Faults for the other sheets that seem meant to be read, and warnings for the rest."""

@@ -57,11 +57,22 @@ def read_tables(
         for spread in spreads:
             spread.complete()
         if not data.faults:
-            warn_of_gaps(table, data)
+            warn_of_gaps(table, _parts_of(table, owner, data), data)
         for column in spread_columns(table):
             part = (table.name, column.name)
             if column.required and not column.optional:
                 _mark_missing(data[table.name], column, book.called(sheets.get(part, names[part])))
+
+
+def _parts_of(table: Column, owner: type, data: Located) -> set[str]:
+    """The records that are listed under others of their table, as in a bill of materials."""
+    parts: set[str] = set()
+    for other in tables_of(owner):
+        columns = columns_of(other.type).values()
+        links = [c.name for c in columns if c.shape == "scalar" and c.spec.refers_to == table.name]
+        if isinstance(rows := data.get(other.name), list):
+            parts.update(key_text(row.get(name)) for row in rows for name in links[1:])
+    return parts
 
 
 def _has_no_keys(table: Column, data: Located) -> bool:

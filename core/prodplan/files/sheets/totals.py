@@ -111,5 +111,6 @@ def _fills(record: Values, table: Column, every: bool) -> bool:
         column.name in record
         for column in columns_of(table.type).values()
         if column.shape in ("scalar", "series")
+        and not column.is_extra
         and (column.required or (every and column.default not in (None, "")))
     )
