@@ -53,6 +53,7 @@ def test_each_case_has_its_outcome(name):
     [
         {"jobs": [["Artikel", "time"], *JOBS[1:]], "demand": [["Artikel", *DAYS], *DEMAND[1:]]},
         {"jobs": [[None, "time"], *JOBS[1:]]},
+        {"demand": [[*DAYS, "SKU"], *([*row[1:], row[0]] for row in DEMAND[1:])]},
         {"jobs": [["name", "Time (per unit)"], *JOBS[1:]]},
         {"jobs": [["name", "Work"], [None, "time"], *JOBS[1:]]},
         {"demand": [*DEMAND[:2], ["B", 4, "\u2013", 6]]},

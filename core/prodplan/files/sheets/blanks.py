@@ -43,14 +43,14 @@ def undashed(value: Any, column: Column, place: str) -> Any:
     return 0.0 if 0 in (column.default, column.spec.blank) else value
 
 
-def warn_of_gaps(table: Column, parts: Collection[str], data: Located) -> None:
+def warn_of_gaps(table: Column, headed: Collection[str], parts: Collection[str], data: Located) -> None:
     """Tells of the blanks that may have been forgotten. `parts` need no expected field."""
     records, origin = data[table.name], data.origins[table.name, None]
     key = key_of(table.type)
     for column in columns_of(table.type).values():
         gaps = [index for index, record in enumerate(records) if column.name not in record]
         own = data.origins.get((table.name, column.name))
-        if column.spec.expected and (own or len(gaps) < len(records)):
+        if column.spec.expected and (own or column.name in headed):
             gaps = [index for index in gaps if records[index].get(key) not in parts]
         elif not _are_unusual(column, len(gaps), len(records)):
             continue

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from prodplan.domain.errors import Fault
 from prodplan.domain.records.schema import Column
-from prodplan.files.sheets.cells import is_dash, text_of
+from prodplan.files.sheets.cells import is_dash, is_number, text_of
 from prodplan.files.sheets.chronology import is_time
 from prodplan.files.sheets.columns import (
     HEADER_ROWS,
@@ -71,7 +71,16 @@ def _header_in(
     header = max(above, key=lambda row: len({margin, *row.filled()}), default=None)
     index = None if header is None else above.index(header)
     body = rows if index is None else rows[index + 1 :]
-    return index, min((row.filled()[0] for row in body), default=0)
+    return index, _key_position(body, keys)
+
+
+def _key_position(body: list[Row], keys: Names) -> int:
+    """The first column, unless it names no record and another names one in every row."""
+    first = min((row.filled()[0] for row in body), default=0)
+    if not body or any(keys.padded(text_of(row.at(first))) in keys for row in body):
+        return first
+    named = (at for at in body[0].filled() if all(text_of(row.at(at)) in keys for row in body))
+    return next((at for at in named if not is_number(body[0].cells[at])), first)
 
 
 def value_positions(

@@ -57,7 +57,7 @@ def read_tables(
         for spread in spreads:
             spread.complete()
         if not data.faults:
-            warn_of_gaps(table, _parts_of(table, owner, data), data)
+            warn_of_gaps(table, extras[table.name].headed, _parts_of(table, owner, data), data)
         for column in spread_columns(table):
             part = (table.name, column.name)
             if column.required and not column.optional:

@@ -29,6 +29,8 @@ class Extras(NamedTuple):
     """Each series that has a column a period there, as if on a sheet of its own."""
     captions: dict[int, str]
     """The records that may be totals, by index, each with the text that says so."""
+    headed: set[str]
+    """The fields that have a column."""
 
 
 def read_table(
@@ -44,7 +46,7 @@ def read_table(
     data.places[table.name] = sheet.place
     records: list[dict[str, Any]] = []
     data[table.name] = records
-    extras, found = Extras({}, {}), Columns(sheet, table, horizon, elsewhere)
+    extras, found = Extras({}, {}, set()), Columns(sheet, table, horizon, elsewhere)
     if not sheet.rows:
         return extras
     if not found.find_header():
@@ -53,6 +55,7 @@ def read_table(
         return extras
     found.assign(units, data.faults)
     used, body, key = found.used, found.body, key_of(table.type)
+    extras.headed.update(column.name for column in used.values())
     missing = _missing_columns(found, data.faults)
     cells = (row.at(at) for at, column in used.items() if column.is_period for row in body)
     periods = periods_of(cells, horizon.labels)
