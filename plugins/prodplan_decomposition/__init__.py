@@ -1,10 +1,11 @@
 """Dantzig-Wolfe decomposition, for any plugin and for block-angular LP and MPS files."""
 
-from prodplan_decomposition.engine.options import DecompositionOptions
-from prodplan_decomposition.engine.program import BlockProgram
-from prodplan_decomposition.engine.search import Solution, decompose
+from prodplan_decomposition.data import Constraint, Variable
+from prodplan_decomposition.model.program import BlockProgram
 from prodplan_decomposition.plan import BlockPlan, Value
-from prodplan_decomposition.problem import BlockLP, Constraint, Variable
+from prodplan_decomposition.problem import BlockLP
+from prodplan_decomposition.search.dantzig_wolfe import Solution, decompose
+from prodplan_decomposition.search.options import DecompositionOptions
 
 __all__ = [
     "BlockLP",

@@ -9,22 +9,23 @@ from typing import TYPE_CHECKING
 
 from prodplan import Chart, Result
 from prodplan.toolkit import np
+from prodplan_decomposition.data import BlockLPData
+from prodplan_decomposition.plan import BlockPlan
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from prodplan_decomposition.problem import BlockLP
 
 _MOST_ROWS, _MOST_COLUMNS = 120, 300
 
 
-def charts(problem: BlockLP, result: Result) -> Iterator[Chart]:
+def charts(problem: BlockLPData, result: Result[BlockPlan]) -> Iterator[Chart]:
     if problem.constraints:
         caption = "Where the coefficients are, with rows and variables sorted by block."
         yield Chart("Blocks and links", functools.partial(_structure, problem), caption=caption)
 
 
-def _structure(problem: BlockLP, figure: Figure) -> None:
+def _structure(problem: BlockLPData, figure: Figure) -> None:
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
     from matplotlib.ticker import MaxNLocator

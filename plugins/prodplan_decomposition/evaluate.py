@@ -5,21 +5,19 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from prodplan import Evaluation
 from prodplan.toolkit import denoise, exceeds, number
+from prodplan_decomposition.data import BlockLPData, Constraint, Variable
 from prodplan_decomposition.plan import BlockPlan
-
-if TYPE_CHECKING:
-    from prodplan_decomposition.problem import BlockLP, Constraint, Variable
 
 _WHOLE = 1e-6
 # A plan's values have 12 digits, so large terms that cancel leave this share of their size.
 _ROUNDING = 1e-10
 
 
-def evaluate(problem: BlockLP, plan: BlockPlan) -> Evaluation:
+def evaluate(problem: BlockLPData, plan: BlockPlan) -> Evaluation:
     values: dict[str, float] = defaultdict(float, plan.values)
     blocks = problem.variable_blocks()
     violations: list[str] = []

@@ -1,7 +1,8 @@
-"""Registers the problem and its file format."""
+"""Registers the problem, its file format and its remedies."""
 
 import prodplan
-from prodplan_decomposition import files
+from prodplan_decomposition.formats import reader
+from prodplan_decomposition.methods.remedies import remedies
 from prodplan_decomposition.problem import BlockLP
 
 
@@ -12,4 +13,9 @@ def prodplan_problems() -> list[type[prodplan.Problem]]:
 
 @prodplan.hookimpl
 def prodplan_readers() -> list[prodplan.Reader]:
-    return [prodplan.Reader(".lp or .mps with a .dec file", files.recognises, files.read)]
+    return [prodplan.Reader(".lp or .mps with a .dec file", reader.recognises, reader.read)]
+
+
+@prodplan.hookimpl
+def prodplan_remedies() -> list[prodplan.Remedies]:
+    return [prodplan.Remedies(BlockLP, remedies)]

@@ -1,22 +1,17 @@
-"""Why no plan exists, and what would give one."""
+"""Quick proofs that no plan exists."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from prodplan import Change, Context
-from prodplan.toolkit import adjustment, exceeds, number
-from prodplan_decomposition.model import limits_of, program_of
-
-if TYPE_CHECKING:
-    from prodplan_decomposition.problem import BlockLP, Constraint, Variable
+from prodplan.toolkit import exceeds, number
+from prodplan_decomposition.data import BlockLPData, Constraint, Variable, limits_of
 
 
-def obstacles(problem: BlockLP) -> Iterator[str]:
+def obstacles(problem: BlockLPData) -> Iterator[str]:
     """Limits that cross, and rows that their variables' bounds keep out of reach."""
-    for table, record, least in _crossed(problem):
+    for table, record, least in crossed_limits(problem):
         kind = "variable" if table == "variables" else "row"
         yield (
             f"No plan exists: the {kind} {record.name} must be at least {number(least)} and at "
@@ -43,7 +38,7 @@ def _out_of_reach(row: Constraint, wanted: str, possible: str) -> str:
     )
 
 
-def _crossed(problem: BlockLP) -> Iterator[tuple[str, Variable | Constraint, float]]:
+def crossed_limits(problem: BlockLPData) -> Iterator[tuple[str, Variable | Constraint, float]]:
     """The records whose least value is above their upper limit."""
     for variable in problem.variables:
         least, upper = limits_of(variable)
@@ -55,27 +50,3 @@ def _crossed(problem: BlockLP) -> Iterator[tuple[str, Variable | Constraint, flo
         least, upper = limits_of(row)
         if least > upper:
             yield "constraints", row, least
-
-
-def remedies(problem: BlockLP, context: Context) -> Iterator[Change]:
-    """The least widening of the rows' limits with which a plan exists."""
-    uncrossed = [
-        _moved(problem, table, record, "upper", to) for table, record, to in _crossed(problem)
-    ]
-    yield from uncrossed
-    if uncrossed:
-        problem = problem.with_changes(uncrossed)
-    model = context.model()
-    _, rows = program_of(problem).fill(model)
-    for at, move in (context.stretch(model, dict(enumerate(rows))) or {}).items():
-        row = problem.constraints[at]
-        lower, upper = limits_of(row)
-        side, limit = ("upper", upper) if move > 0 else ("lower", lower)
-        yield _moved(problem, "constraints", row, side, limit + move)
-
-
-def _moved(
-    problem: BlockLP, table: str, record: Variable | Constraint, side: str, needed: float
-) -> Change:
-    before, called = getattr(record, side), f"{side} limit"
-    return adjustment(problem, side, before, needed, table=table, record=record.name, called=called)

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from prodplan import Chart, Result
 from prodplan.toolkit import shortened
+from prodplan_flowline.data import FlowLineData
+from prodplan_flowline.plan import BufferPlan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from prodplan_flowline.problem import FlowLine
 
 Row = Mapping[str, Any]
 
@@ -22,7 +23,7 @@ _MOST_ROWS = 40
 _LEAST_SHARE_LABELLED = 0.045
 
 
-def charts(problem: FlowLine, result: Result) -> Iterator[Chart]:
+def charts(problem: FlowLineData, result: Result[BufferPlan]) -> Iterator[Chart]:
     stations = result.tables["stations"]
     bottleneck = min(stations, key=lambda row: row["own_rate"])
     # Neighbours explain each other's waiting, so a long line shows one unbroken stretch.

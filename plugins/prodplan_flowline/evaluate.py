@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from prodplan import Evaluation
 from prodplan.toolkit import listed
-from prodplan_flowline.model.chain import is_small, solve_chain
-from prodplan_flowline.model.line import Line, Performance, Sizes
-from prodplan_flowline.model.sampling import Purpose
-from prodplan_flowline.model.simulation import simulate
+from prodplan_flowline.analysis.line import Line, Performance, Sizes
+from prodplan_flowline.analysis.markov_chain import is_small, solve_chain
+from prodplan_flowline.analysis.sampling import Purpose
+from prodplan_flowline.analysis.simulation import simulate
+from prodplan_flowline.data import FlowLineData
 from prodplan_flowline.plan import MOST_SPACES, BufferPlan
 
-if TYPE_CHECKING:
-    from prodplan_flowline.problem import FlowLine
 
-
-def evaluate(problem: FlowLine, plan: BufferPlan) -> Evaluation:
+def evaluate(problem: FlowLineData, plan: BufferPlan) -> Evaluation:
     given = dict(plan.buffers)
     names = [station.name for station in problem.stations[:-1]]
     if missing := [name for name in names if name not in given]:
@@ -64,7 +62,7 @@ def figure(rate: float, digits: int = 6) -> str:
     return f"{float(f'{rate:.{digits}g}'):,.12g}"
 
 
-def _size_breaches(problem: FlowLine, given: Mapping[str, int]) -> Iterator[str]:
+def _size_breaches(problem: FlowLineData, given: Mapping[str, int]) -> Iterator[str]:
     *stations, last = problem.stations
     for station in stations:
         size = given[station.name]

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal
 import attrs
 
 from prodplan import Field, InputError
+from prodplan_flowline.data import Station
 from prodplan_flowline.plan import LARGEST_BUFFER
-from prodplan_flowline.problem import MOST_STATIONS, FlowLine, Station
+from prodplan_flowline.problem import MOST_STATIONS, FlowLine
 
 _LONGER_LINES = {
     "stations": (3, 5, 7),

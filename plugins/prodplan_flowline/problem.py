@@ -1,18 +1,18 @@
-"""The data of a flow line."""
+"""The problem of a flow line: its data, joined to its rules and charts."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import attrs
 
-import prodplan
-from prodplan import Fault, Field
+from prodplan import Fault
 from prodplan.toolkit import listed
+from prodplan_flowline.analysis.line import Line
 from prodplan_flowline.charts import charts
+from prodplan_flowline.data import FlowLineData, Station
 from prodplan_flowline.evaluate import evaluate
-from prodplan_flowline.model.line import Line
-from prodplan_flowline.plan import LARGEST_BUFFER, MOST_SPACES, BufferPlan
+from prodplan_flowline.plan import MOST_SPACES, BufferPlan
 from prodplan_flowline.reasons import obstacles, remedies
 
 MOST_STATIONS = 2_000
@@ -21,62 +21,17 @@ _MOST_FAILURES_A_PART = 1e6
 
 
 @attrs.frozen
-class Station:
-    name: Annotated[str, Field("The station's name")]
-    rate: Annotated[float | None, Field("Parts per unit of working time", above=0)] = None
-    scv: Annotated[
-        float, Field("Squared coefficient of variation of the processing time", min=0, max=100)
-    ] = 1.0
-    distribution: Annotated[
-        Literal["phase", "gamma", "lognormal"], Field("The shape of the processing time")
-    ] = "phase"
-    times: Annotated[
-        Sequence[float] | None,
-        Field("Measured processing times, in place of rate, scv and distribution", min=0),
-    ] = None
-    mtbf: Annotated[
-        float | None, Field("Mean working time between failures; absent, it never fails", above=0)
-    ] = None
-    mttr: Annotated[float | None, Field("Mean time to repair", min=0)] = None
-    buffer: Annotated[
-        int | None,
-        Field("Spaces behind it; absent, they are to be chosen", min=0, max=LARGEST_BUFFER),
-    ] = None
-    max_buffer: Annotated[int | None, Field("The most spaces that fit behind it", min=0)] = None
-
-
-@attrs.frozen
-class FlowLine(prodplan.Problem):
+class FlowLine(FlowLineData):
     """The production rate of a serial line, and where its buffer spaces should go."""
 
     kind = "flow-line"
     plan_type = BufferPlan
     headline_tables = ("stations",)
 
-    stations: Annotated[Sequence[Station], Field("The stations, from first to last", min=1)]
-    blocking: Annotated[
-        Literal["after-service", "before-service"],
-        Field("Whether a full buffer holds back the end of a part or its start"),
-    ] = "after-service"
-    total_buffer: Annotated[
-        int | None,
-        Field("Allocate this many spaces, for the highest rate", min=0, max=LARGEST_BUFFER),
-    ] = None
-    target_rate: Annotated[
-        float | None, Field("Reach this rate with the fewest spaces", above=0)
-    ] = None
-    precision: Annotated[
-        float,
-        Field("Largest half width of a simulated rate, as a share of it", min=1e-4, max=0.1),
-    ] = 0.001
-
-    @property
-    def sense(self) -> prodplan.Sense:
-        return "max" if self.target_rate is None else "min"
-
-    @property
-    def objective_name(self) -> str:
-        return "rate" if self.target_rate is None else "spaces"
+    evaluate = evaluate
+    obstacles = obstacles
+    remedies = remedies
+    charts = charts
 
     def validate(self) -> Iterable[Fault]:
         if len(self.stations) > MOST_STATIONS:
@@ -90,22 +45,10 @@ class FlowLine(prodplan.Problem):
                 yield Fault(message, "stations", row, field)
         yield from _excess_of_fixed_buffers(self)
 
-    def evaluate(self, plan: BufferPlan) -> prodplan.Evaluation:
-        return evaluate(self, plan)
-
     def facts(self) -> Mapping[str, Any]:
         """The slowest station, and its rate with breakdowns, which no buffers can beat."""
         slowest = Line.of(self).slowest
         return {"bottleneck": slowest.name, "bottleneck_rate": slowest.own_rate}
-
-    def obstacles(self) -> Iterable[str]:
-        return obstacles(self)
-
-    def remedies(self, context: prodplan.Context) -> Iterable[prodplan.Change]:
-        return remedies(self)
-
-    def charts(self, result: prodplan.Result) -> Iterable[prodplan.Chart]:
-        return charts(self, result)
 
 
 def _timing_faults(station: Station) -> Iterator[tuple[str, str]]:

@@ -5,16 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from itertools import groupby
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from prodplan import Change
+from prodplan import Change, Context
 from prodplan.toolkit import TOLERANCE, listed
+from prodplan_flowline.analysis.buffer_limits import Room
+from prodplan_flowline.analysis.line import Line, Performance
+from prodplan_flowline.data import FlowLineData
 from prodplan_flowline.evaluate import figure, measure
-from prodplan_flowline.model.line import Line, Performance
-from prodplan_flowline.model.room import Room
-
-if TYPE_CHECKING:
-    from prodplan_flowline.problem import FlowLine
 
 # The spaces needed grow without end as a target nears a rate that takes unlimited buffers.
 _SHARE_WITHIN_REACH = 0.95
@@ -30,7 +28,7 @@ class _Section(NamedTuple):
     best: Performance
 
 
-def obstacles(problem: FlowLine) -> Iterator[str]:
+def obstacles(problem: FlowLineData) -> Iterator[str]:
     line, room = Line.of(problem), Room.of(problem)
     if (total := problem.total_buffer) is not None and total > sum(room.most):
         limits = (
@@ -84,7 +82,7 @@ def _limited_sections(line: Line, room: Room) -> Iterator[_Section]:
             yield _Section([stage.name for stage in section.stages], best)
 
 
-def remedies(problem: FlowLine) -> Iterator[Change]:
+def remedies(problem: FlowLineData, context: Context) -> Iterator[Change]:
     """A total that fits, or a target that is within reach."""
     line, room = Line.of(problem), Room.of(problem)
     if (total := problem.total_buffer) is not None:

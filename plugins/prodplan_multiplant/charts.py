@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING
 
 from prodplan import Chart, Result
 from prodplan.toolkit import heat_map, label_periods, np, number, shortened
+from prodplan_multiplant.data import MultiPlantData
+from prodplan_multiplant.plan import SeasonPlan
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from prodplan_multiplant.problem import MultiPlant
 
 _MOST_BARS = 30
 _FAINT = 0.3
@@ -24,13 +25,13 @@ _COLOURS = ("C0", "C1", "C2", "C3", "C4", "C5", "C6", "C8", "C9")
 Amounts = Mapping[str, Sequence[float]]
 
 
-def charts(problem: MultiPlant, result: Result) -> Iterator[Chart]:
+def charts(problem: MultiPlantData, result: Result[SeasonPlan]) -> Iterator[Chart]:
     yield from _lot_charts(problem, result)
     yield from _pack_chart(problem, result)
     yield from _load_chart(problem, result)
 
 
-def _lot_charts(problem: MultiPlant, result: Result) -> Iterator[Chart]:
+def _lot_charts(problem: MultiPlantData, result: Result[SeasonPlan]) -> Iterator[Chart]:
     offered = {lot.name: sum(lot.available) for lot in problem.lots if any(lot.available)}
     if not offered:
         return
@@ -64,7 +65,7 @@ def _lot_charts(problem: MultiPlant, result: Result) -> Iterator[Chart]:
     )
 
 
-def _pack_chart(problem: MultiPlant, result: Result) -> Iterator[Chart]:
+def _pack_chart(problem: MultiPlantData, result: Result[SeasonPlan]) -> Iterator[Chart]:
     made: dict[str, list[float]] = defaultdict(lambda: [0.0] * problem.period_count)
     for row in result.tables["schedule"]:
         made[row["product"]][row["period"] - 1] += row["made"]
@@ -80,7 +81,7 @@ def _pack_chart(problem: MultiPlant, result: Result) -> Iterator[Chart]:
         )
 
 
-def _load_chart(problem: MultiPlant, result: Result) -> Iterator[Chart]:
+def _load_chart(problem: MultiPlantData, result: Result[SeasonPlan]) -> Iterator[Chart]:
     load: dict[str, list[float]] = defaultdict(list)
     for row in result.tables["load"]:
         # Rounded, so that a solver's noise does not show as an overload.

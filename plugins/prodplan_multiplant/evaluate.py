@@ -5,20 +5,18 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from prodplan import Evaluation
 from prodplan.toolkit import denoise, exceeds, number
+from prodplan_multiplant.data import MultiPlantData, Product
 from prodplan_multiplant.plan import Delivery, Run, SeasonPlan
-
-if TYPE_CHECKING:
-    from prodplan_multiplant.problem import MultiPlant, Product
 
 _PARTS = ("sales", "lots", "freight", "intakes", "processes", "plants")
 _TABLES = ("plants", "products", "schedule", "destinations", "load")
 
 
-def evaluate(problem: MultiPlant, plan: SeasonPlan) -> Evaluation:
+def evaluate(problem: MultiPlantData, plan: SeasonPlan) -> Evaluation:
     audit = _Audit(problem)
     for delivery in plan.intakes:
         audit.delivery(delivery)
@@ -44,7 +42,7 @@ def evaluate(problem: MultiPlant, plan: SeasonPlan) -> Evaluation:
 
 
 class _Audit:
-    def __init__(self, problem: MultiPlant) -> None:
+    def __init__(self, problem: MultiPlantData) -> None:
         self.problem = problem
         self.parts = dict.fromkeys(_PARTS, 0.0)
         self.violations: list[str] = []

@@ -11,16 +11,8 @@ from typing import Annotated, NamedTuple
 import attrs
 
 from prodplan import Field, InputError, every_period
-from prodplan_multiplant.problem import (
-    Intake,
-    Lot,
-    MultiPlant,
-    Plant,
-    Process,
-    Product,
-    Resource,
-    SeasonalShift,
-)
+from prodplan_multiplant.data import Intake, Lot, Plant, Process, Product, Resource, SeasonalShift
+from prodplan_multiplant.problem import MultiPlant
 
 _MOST_VARIABLES = 2_000_000
 # Table 7-1: the share of the 96 lots that deliver in each of ten weeks, and the tons of one.

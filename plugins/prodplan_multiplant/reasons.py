@@ -1,35 +1,17 @@
-"""Why no plan exists, and what would give one."""
+"""Quick proofs that no plan exists."""
 
 from __future__ import annotations
 
 import itertools
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
-import attrs
-
-from prodplan import Change, Context
-from prodplan.toolkit import adjustment, exceeds, listed, number
-from prodplan_multiplant.ceilings import LOTS, Ceilings, total
-from prodplan_multiplant.model.choices import Choices
-from prodplan_multiplant.model.season import (
-    Cell,
-    Season,
-    Target,
-    choose_lp_method,
-    declines_for_size,
-    periods_of,
-    targets_of,
-)
-
-if TYPE_CHECKING:
-    from prodplan_multiplant.problem import MultiPlant, Product
-
-_RESOURCES_NAMED = 4
+from prodplan.toolkit import exceeds, listed, number
+from prodplan_multiplant.analysis.targets import Target, periods_of, targets_of
+from prodplan_multiplant.analysis.upper_bounds import LOTS, Ceilings, total
+from prodplan_multiplant.data import MultiPlantData, Product
 
 
-def obstacles(problem: MultiPlant) -> Iterator[str]:
+def obstacles(problem: MultiPlantData) -> Iterator[str]:
     """Lots that must be taken and cannot be, and targets that are out of reach even alone."""
     takeable = {(lot, period) for lot, _, period in problem.recipes}
     for lot in problem.lots:
@@ -45,7 +27,7 @@ def obstacles(problem: MultiPlant) -> Iterator[str]:
         yield from _out_of_reach(problem, product, ceilings)
 
 
-def _over_max(problem: MultiPlant, product: Product) -> Iterator[str]:
+def _over_max(problem: MultiPlantData, product: Product) -> Iterator[str]:
     needed = 0.0
     for period, (least, due) in enumerate(zip(product.period_min, product.due, strict=True), 1):
         needed = max(needed + least, due)
@@ -57,7 +39,7 @@ def _over_max(problem: MultiPlant, product: Product) -> Iterator[str]:
             return
 
 
-def _out_of_reach(problem: MultiPlant, product: Product, ceilings: Ceilings) -> Iterator[str]:
+def _out_of_reach(problem: MultiPlantData, product: Product, ceilings: Ceilings) -> Iterator[str]:
     periods = range(1, problem.period_count + 1)
     in_period = [ceilings.of_product(product.name, period) for period in periods]
     so_far = list(itertools.accumulate(in_period, lambda *both: total(both)))
@@ -73,60 +55,6 @@ def _out_of_reach(problem: MultiPlant, product: Product, ceilings: Ceilings) -> 
             return
 
 
-def _when(problem: MultiPlant, target: Target) -> str:
+def _when(problem: MultiPlantData, target: Target) -> str:
     period = problem.period_name(target.period) if target.period else "the season"
     return f"by the end of {period}" if target.field == "due" else f"in {period}"
-
-
-def remedies(problem: MultiPlant, context: Context) -> Iterator[Change]:
-    """The least that targets and `must_take` must give. Without them, doing nothing is a plan."""
-    if declines_for_size(problem):
-        return
-    season = Season(problem)
-    Choices(season, context).add_min_runs(or_decline=False)
-    model = context.model()
-    _, rows = season.program.fill(model)
-    choose_lp_method(model, context)
-    soft = [*season.target_rows.values(), *season.must_take_rows.values()]
-    moves = context.stretch(model, {row: rows[row] for row in soft}) or {}
-    duals = context.duals(model, {key: rows[row] for key, row in season.capacity_rows.items()})
-    missing = {key: -moves[row] for key, row in season.target_rows.items() if row in moves}
-    left = {key: -moves[row] for key, row in season.must_take_rows.items() if row in moves}
-    changes = [_lowered(problem, *each) for each in missing.items()]
-    changes += _released(problem, left)
-    if changes and (full := [key for key, dual in (duals or {}).items() if abs(dual) > 1e-9]):
-        changes[-1] = attrs.evolve(
-            changes[-1], message=f"{changes[-1].message} {_bottlenecks(problem, full)}"
-        )
-    yield from changes
-
-
-def _lowered(problem: MultiPlant, target: Target, missing: float) -> Change:
-    return adjustment(
-        problem,
-        target.field,
-        target.amount,
-        max(0.0, target.amount - missing),
-        table="products",
-        record=target.product,
-        period=target.period,
-        called={"min": "season's min", "due": "total due"}.get(target.field),
-    )
-
-
-def _released(problem: MultiPlant, left: dict[Cell, float]) -> Iterator[Change]:
-    by_lot: dict[str, list[str]] = defaultdict(list)
-    for (lot, period), units in left.items():
-        by_lot[lot].append(f"{number(units)} in {problem.period_name(period)}")
-    for lot, amounts in by_lot.items():
-        message = f"Set must_take of {lot} to false: there is no room for {listed(amounts)}."
-        yield Change(message, "must_take", False, table="lots", record=lot)
-
-
-def _bottlenecks(problem: MultiPlant, full: Iterable[Cell]) -> str:
-    periods: dict[str, list[str]] = defaultdict(list)
-    for resource, period in sorted(full):
-        periods[resource].append(problem.period_name(period))
-    worst = sorted(periods, key=lambda name: -len(periods[name]))[:_RESOURCES_NAMED]
-    places = "; ".join(f"{name} in {listed(periods[name])}" for name in worst)
-    return f"More capacity would narrow the shortfall at {places}."

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from prodplan import Evaluation
 from prodplan.toolkit import denoise, exceeds, listed, number
+from prodplan_routing.analysis.routes import Leg, route_table, split_into_routes
+from prodplan_routing.data import Machine, Product, RoutingData
 from prodplan_routing.plan import Load, LoadPlan
-from prodplan_routing.routes import Leg, route_table, split_into_routes
-
-if TYPE_CHECKING:
-    from prodplan_routing.problem import Machine, Product, Routing
 
 _TABLES = ("releases", "routes", "utilisation", "load", "stock")
 _ROUNDING = 1e-10
 
 
-def evaluate(problem: Routing, plan: LoadPlan) -> Evaluation:
+def evaluate(problem: RoutingData, plan: LoadPlan) -> Evaluation:
     audit = _Audit(problem)
     audit.book(plan.loads)
     for product in problem.products:
@@ -36,7 +34,7 @@ def evaluate(problem: Routing, plan: LoadPlan) -> Evaluation:
 
 
 class _Audit:
-    def __init__(self, problem: Routing) -> None:
+    def __init__(self, problem: RoutingData) -> None:
         self.problem = problem
         self.operations = {(op.product, op.step, op.machine): op for op in problem.operations}
         self.alternatives: dict[str, dict[int, list[str]]] = defaultdict(dict)

@@ -7,7 +7,8 @@ from typing import Annotated, Literal
 import attrs
 
 from prodplan import Field, InputError, every_period
-from prodplan_routing.problem import Machine, Operation, Product, Routing
+from prodplan_routing.data import Machine, Operation, Product
+from prodplan_routing.problem import Routing
 
 _MOST_OPERATIONS, _MOST_CELLS = 500_000, 5_000_000
 

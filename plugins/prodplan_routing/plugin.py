@@ -1,7 +1,8 @@
-"""Registers the problem and its generator."""
+"""Registers the problem, its generator and its remedies."""
 
 import prodplan
 from prodplan_routing.generate import Design, generate
+from prodplan_routing.methods.remedies import remedies
 from prodplan_routing.problem import Routing
 
 
@@ -13,3 +14,8 @@ def prodplan_problems() -> list[type[prodplan.Problem]]:
 @prodplan.hookimpl
 def prodplan_generators() -> list[prodplan.Generator]:
     return [prodplan.Generator(Routing, generate, options=Design)]
+
+
+@prodplan.hookimpl
+def prodplan_remedies() -> list[prodplan.Remedies]:
+    return [prodplan.Remedies(Routing, remedies)]

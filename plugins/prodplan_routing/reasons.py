@@ -1,31 +1,24 @@
-"""Why no plan exists, and what would give one."""
+"""Quick proofs that no plan exists."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import accumulate
-from typing import TYPE_CHECKING
 
-from prodplan import Change, Context
-from prodplan.toolkit import adjustment, exceeds, listed, number
-from prodplan_routing.model.flows import FlowModel, flow_size
-from prodplan_routing.model.network import Network
-from prodplan_routing.model.plant import Plant, Step, least_output
-
-if TYPE_CHECKING:
-    from prodplan_routing.problem import Routing
+from prodplan.toolkit import exceeds, listed, number
+from prodplan_routing.analysis.plant import Plant, Step, least_output
+from prodplan_routing.data import RoutingData
 
 _GROUPS_CHECKED = 200
-_LARGEST_ELASTIC_MODEL = 100_000
 
 
-def obstacles(problem: Routing) -> Iterator[str]:
+def obstacles(problem: RoutingData) -> Iterator[str]:
     """Demand that no route can reach in time, and machines with more work than time."""
     if all(product.max_backlog is None for product in problem.products):
         return
     plant = Plant.of(problem)
     for p, product in enumerate(plant.products):
-        if missing := _out_of_reach(plant, p):
+        if missing := out_of_reach(plant, p):
             lead = plant.shortest_lead(p)
             first = next(t for t, need in enumerate(least_output(product)) if exceeds(need, 0))
             last = min(lead, len(plant.periods))
@@ -38,18 +31,18 @@ def obstacles(problem: Routing) -> Iterator[str]:
     yield from _overloads(problem, plant)
 
 
-def _out_of_reach(plant: Plant, p: int) -> float:
+def out_of_reach(plant: Plant, p: int) -> float:
     """The units that are needed before any can be finished."""
     missing = max(least_output(plant.products[p])[: plant.shortest_lead(p)], default=0.0)
     return missing if exceeds(missing, 0) else 0.0
 
 
-def _overloads(problem: Routing, plant: Plant) -> Iterator[str]:
+def _overloads(problem: RoutingData, plant: Plant) -> Iterator[str]:
     """Compares each group of machines with the work that no other machine can take."""
     work: dict[frozenset[int], list[float]] = {}
     products: dict[frozenset[int], set[int]] = {}
     for p, product in enumerate(plant.products):
-        covered = _out_of_reach(plant, p)
+        covered = out_of_reach(plant, p)
         needed = [max(need - covered, 0.0) for need in least_output(product)]
         for step in plant.steps[p] if needed[-1] else ():
             group = frozenset(choice.m for choice in step)
@@ -87,61 +80,3 @@ def _least_work(plant: Plant, step: Step, needed: list[float]) -> list[float]:
     time, last = min(choice.time for choice in step), plant.periods[-1]
     to_finish = len(plant.periods) - max(choice.window.stop for choice in step)
     return [time * needed[min(t + to_finish, last)] for t in plant.periods]
-
-
-def remedies(problem: Routing, context: Context) -> Iterator[Change]:
-    """Opening stock for what no route can reach, and then the least extra capacity."""
-    stocked = list(_more_stock(problem))
-    yield from stocked
-    plant = Plant.of(problem.with_changes(stocked))
-    missing = _missing_time(plant, context)
-    if missing is None:
-        yield from _no_limits(plant)
-    for (m, t), extra in sorted((missing or {}).items()):
-        machine = plant.machines[m]
-        before = machine.capacity[t]
-        yield adjustment(
-            problem,
-            "capacity",
-            before,
-            before + extra,
-            table="machines",
-            record=machine.name,
-            period=t + 1,
-        )
-
-
-def _more_stock(problem: Routing) -> Iterator[Change]:
-    plant = Plant.of(problem)
-    for p, product in enumerate(plant.products):
-        if missing := _out_of_reach(plant, p):
-            yield adjustment(
-                problem,
-                "initial_inventory",
-                product.initial_inventory,
-                product.initial_inventory + missing,
-                table="products",
-                record=product.name,
-                called="opening stock",
-            )
-
-
-def _missing_time(plant: Plant, context: Context) -> dict[tuple[int, int], float] | None:
-    if flow_size(plant) > _LARGEST_ELASTIC_MODEL:
-        return None
-    model = context.model()
-    rows = FlowModel(Network(plant), model).capacity_rows
-    return context.stretch(model, rows, time_limit=0.8 * context.time_left)
-
-
-def _no_limits(plant: Plant) -> Iterator[Change]:
-    """The way out that needs no solve."""
-    for product in plant.products:
-        if least_output(product)[-1]:
-            yield Change(
-                f"Remove the max_backlog of {product.name}, and let its backlog_cost decide.",
-                "max_backlog",
-                None,
-                table="products",
-                record=product.name,
-            )

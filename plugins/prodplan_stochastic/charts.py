@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from prodplan import Chart, Result
 from prodplan.toolkit import label_periods, shortened
+from prodplan_stochastic.data import StochasticLotSizingData
+from prodplan_stochastic.plan import LotPlan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from prodplan_stochastic.problem import StochasticLotSizing
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -22,7 +23,7 @@ _MOST_ITEMS = 12
 _MOST_PERIODS = 120
 
 
-def charts(problem: StochasticLotSizing, result: Result) -> Iterator[Chart]:
+def charts(problem: StochasticLotSizingData, result: Result[LotPlan]) -> Iterator[Chart]:
     periods = min(problem.period_count, _MOST_PERIODS)
     labels = problem.period_labels[:periods]
     cut = f" The first {periods} periods are shown." if periods < problem.period_count else ""

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from prodplan import Evaluation
 from prodplan.toolkit import denoise, exceeds, number
+from prodplan_stochastic.data import Item, StochasticLotSizingData
 from prodplan_stochastic.plan import LotPlan
-
-if TYPE_CHECKING:
-    from prodplan_stochastic.problem import Item, StochasticLotSizing
 
 # Stock less backlog is within this many standard deviations of its mean nine times in ten.
 _BAND = 1.6448536269514722
 
 
-def evaluate(problem: StochasticLotSizing, plan: LotPlan) -> Evaluation:
+def evaluate(problem: StochasticLotSizingData, plan: LotPlan) -> Evaluation:
     made = {item.name: [0.0] * problem.period_count for item in problem.items}
     for lot in plan.lots:
         made[lot.item][lot.period - 1] += lot.quantity
@@ -50,7 +48,7 @@ def expected_excess(mean: float, std: float) -> float:
 
 
 class _Audit:
-    def __init__(self, problem: StochasticLotSizing) -> None:
+    def __init__(self, problem: StochasticLotSizingData) -> None:
         self.problem = problem
         self.costs = {"setups": 0.0, "holding": 0.0}
         self.violations: list[str] = []

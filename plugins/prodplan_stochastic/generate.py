@@ -6,7 +6,8 @@ from typing import Annotated
 import attrs
 
 from prodplan import Field, InputError, every_period
-from prodplan_stochastic.problem import Item, StochasticLotSizing
+from prodplan_stochastic.data import Item
+from prodplan_stochastic.problem import StochasticLotSizing
 
 _MEAN_DEMAND = 100.0
 _MOST_CELLS = 5_000_000

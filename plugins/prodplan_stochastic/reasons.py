@@ -1,28 +1,18 @@
-"""Why no plan exists, and what would give one."""
+"""Quick proofs that no plan exists."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from prodplan import Change, Context
-from prodplan.toolkit import TOLERANCE, adjustment, exceeds, listed, np, number
-from prodplan_stochastic.model.incumbent import Incumbent
-from prodplan_stochastic.model.normal import Array
-from prodplan_stochastic.model.plant import Plant
-from prodplan_stochastic.model.search import Search
-
-if TYPE_CHECKING:
-    from prodplan_stochastic.problem import StochasticLotSizing
+from prodplan.toolkit import TOLERANCE, exceeds, listed, np, number
+from prodplan_stochastic.analysis.normal import Array
+from prodplan_stochastic.analysis.plant import Plant
+from prodplan_stochastic.data import StochasticLotSizingData
 
 _ITEMS_NAMED = 5
-_SEARCH_SIZE = 120
-_SWEEPS = 3
-# With the very least capacity, a plan would exist but be hard to find.
-_MARGIN = 1.01
 
 
-def obstacles(problem: StochasticLotSizing) -> Iterator[str]:
+def obstacles(problem: StochasticLotSizingData) -> Iterator[str]:
     """Compares the capacity with the least that each item must have had by each period.
 
     The backlog at any time is part of the backorders, so it cannot exceed what the fill rate
@@ -38,7 +28,7 @@ def obstacles(problem: StochasticLotSizing) -> Iterator[str]:
     )
 
 
-def _first_overload(problem: StochasticLotSizing, plant: Plant, needed: Array) -> Iterator[str]:
+def _first_overload(problem: StochasticLotSizingData, plant: Plant, needed: Array) -> Iterator[str]:
     work = plant.unit_time * needed + plant.setup_time * (needed > 0)
     totals = zip(work.sum(axis=0).tolist(), plant.capacity.cumsum().tolist(), strict=True)
     for t, (need, available) in enumerate(totals):
@@ -54,7 +44,7 @@ def _first_overload(problem: StochasticLotSizing, plant: Plant, needed: Array) -
             return
 
 
-def _out_of_reach(problem: StochasticLotSizing, plant: Plant, needed: Array) -> Iterator[str]:
+def _out_of_reach(problem: StochasticLotSizingData, plant: Plant, needed: Array) -> Iterator[str]:
     """The items that fail even alone, since each period that they use takes a setup."""
     possible = plant.reach - plant.opening
     short = needed > possible + TOLERANCE * np.maximum(possible, 1.0)
@@ -66,20 +56,3 @@ def _out_of_reach(problem: StochasticLotSizing, plant: Plant, needed: Array) -> 
             f"After its setups, the whole capacity makes {number(possible[k, t])}, which is "
             f"{number(needed[k, t] - possible[k, t])} short."
         )
-
-
-def remedies(problem: StochasticLotSizing, context: Context) -> Iterator[Change]:
-    """Extra capacity for a plan that meets the fill rates, with as little overload as is found."""
-    best = Incumbent(Plant(problem, elastic=True), context)
-    search, reserve = Search(best), context.time_left * 0.6
-    search.find_prices(context.time_left / 4)
-    search.follow_prices()
-    for _ in range(_SWEEPS):
-        if not search.sweep(_SEARCH_SIZE, reserve):
-            break
-    if context.time_left > reserve:
-        search.polish_all()
-    for t in np.flatnonzero(best.draft.overload).tolist():
-        before = float(best.plant.capacity[t])
-        needed = before + _MARGIN * float(best.draft.overload[t])
-        yield adjustment(problem, "capacity", before, needed, period=t + 1)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import functools
 
 import prodplan
-from prodplan_decomposition.engine.options import DecompositionOptions
-from prodplan_decomposition.engine.search import decompose
-from prodplan_decomposition.model import add_prices, plan_of, program_of
+from prodplan_decomposition.model.block_lp import add_prices, plan_of, program_of
 from prodplan_decomposition.problem import BlockLP
+from prodplan_decomposition.search.dantzig_wolfe import decompose
+from prodplan_decomposition.search.options import DecompositionOptions
 
 
 def run(problem: BlockLP, context: prodplan.Context, options: DecompositionOptions) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import prodplan
 from prodplan.toolkit import mip
-from prodplan_decomposition.model import add_prices, plan_of, program_of
+from prodplan_decomposition.model.block_lp import add_prices, plan_of, program_of
 from prodplan_decomposition.plan import BlockPlan
 from prodplan_decomposition.problem import BlockLP
 

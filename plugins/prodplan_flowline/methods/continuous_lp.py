@@ -10,9 +10,9 @@ import attrs
 import prodplan
 from prodplan import Field
 from prodplan.toolkit import mip, too_large
-from prodplan_flowline.model.line import PAPER, Line
-from prodplan_flowline.model.room import Room
-from prodplan_flowline.model.sampling import Purpose, Sample
+from prodplan_flowline.analysis.buffer_limits import Room
+from prodplan_flowline.analysis.line import PAPER, Line
+from prodplan_flowline.analysis.sampling import Purpose, Sample
 from prodplan_flowline.problem import FlowLine
 
 Grid = list[list["mip.Var"]]

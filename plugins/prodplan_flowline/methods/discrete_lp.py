@@ -11,9 +11,9 @@ import attrs
 import prodplan
 from prodplan import Field
 from prodplan.toolkit import listed, mip, np, too_large
-from prodplan_flowline.model.line import PAPER, Line, Sizes
-from prodplan_flowline.model.room import Room, changed
-from prodplan_flowline.model.sampling import Purpose, Sample, Source
+from prodplan_flowline.analysis.buffer_limits import Room, changed
+from prodplan_flowline.analysis.line import PAPER, Line, Sizes
+from prodplan_flowline.analysis.sampling import Purpose, Sample, Source
 from prodplan_flowline.problem import FlowLine
 
 Grid = list[list["mip.Var"]]

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 
 import prodplan
 from prodplan.toolkit import TOLERANCE, listed
-from prodplan_flowline.model.chain import MOST_STATES, is_small, solve_chain
-from prodplan_flowline.model.line import Line, Sizes
-from prodplan_flowline.model.room import Room
+from prodplan_flowline.analysis.buffer_limits import Room
+from prodplan_flowline.analysis.line import Line, Sizes
+from prodplan_flowline.analysis.markov_chain import MOST_STATES, is_small, solve_chain
 from prodplan_flowline.problem import FlowLine
 
 _TOO_LARGE = (

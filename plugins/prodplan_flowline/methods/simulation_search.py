@@ -8,16 +8,16 @@ from concurrent.futures import ThreadPoolExecutor
 
 import prodplan
 from prodplan.toolkit import TOLERANCE
-from prodplan_flowline.model.chain import is_small
-from prodplan_flowline.model.contest import HEATS, Contest, OutOfTimeError, Track
-from prodplan_flowline.model.line import Line, Performance, Sizes
-from prodplan_flowline.model.moves import Mover
-from prodplan_flowline.model.recursion import Run
-from prodplan_flowline.model.room import Room
-from prodplan_flowline.model.sampling import Purpose, Sample
-from prodplan_flowline.model.simulation import CHUNK, chunks_to_forget, simulate
+from prodplan_flowline.analysis.buffer_limits import Room
+from prodplan_flowline.analysis.line import Line, Performance, Sizes
+from prodplan_flowline.analysis.markov_chain import is_small
+from prodplan_flowline.analysis.recursion import Run
+from prodplan_flowline.analysis.sampling import Purpose, Sample
+from prodplan_flowline.analysis.simulation import CHUNK, chunks_to_forget, simulate
 from prodplan_flowline.plan import LARGEST_BUFFER
 from prodplan_flowline.problem import FlowLine
+from prodplan_flowline.search.moves import Mover
+from prodplan_flowline.search.ranking_and_selection import HEATS, Contest, OutOfTimeError, Track
 
 # For each contest: a heat's length against the evaluator's batch, and the reach of the first moves.
 _ROUNDS = ((1 / 4, 1 / 2), (1, 1 / 4), (4, 1 / 8), (16, 1 / 16))

@@ -5,16 +5,13 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from prodplan import Context, DeclinedError
 from prodplan.toolkit import exceeds
 from prodplan_decomposition import BlockProgram
+from prodplan_multiplant.data import Plant
 from prodplan_multiplant.model.season import Cell, Season, Terms
 from prodplan_multiplant.plan import SeasonPlan
-
-if TYPE_CHECKING:
-    from prodplan_multiplant.problem import Plant
 
 # A switch's limit is a little loose, so that it never takes the shadow price of a real one.
 _LOOSE = 1.001

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+from typing import Literal, TypeAlias
 
 from prodplan import Context
 from prodplan.toolkit import denoise, mip, too_large
 from prodplan_decomposition import BlockProgram
+from prodplan_multiplant.analysis.targets import Target, periods_of, targets_of
+from prodplan_multiplant.data import Product
 from prodplan_multiplant.plan import Delivery, Run, SeasonPlan
-
-if TYPE_CHECKING:
-    from prodplan_multiplant.problem import MultiPlant, Product
+from prodplan_multiplant.problem import MultiPlant
 
 Split: TypeAlias = Literal["period", "plant", "both"]
 Cell: TypeAlias = tuple[str, int]
@@ -20,29 +20,6 @@ Cell: TypeAlias = tuple[str, int]
 Terms: TypeAlias = dict[int, float]
 
 _LARGE_MODEL = 5_000
-
-
-class Target(NamedTuple):
-    """A least amount of a product: its `min`, or a period of its `due` or `period_min`."""
-
-    product: str
-    field: str
-    period: int | None
-    amount: float
-
-
-def targets_of(product: Product) -> list[Target]:
-    found = [Target(product.name, "min", None, product.min)]
-    for field in ("due", "period_min"):
-        amounts = enumerate(getattr(product, field), 1)
-        found += [Target(product.name, field, period, amount) for period, amount in amounts]
-    return [target for target in found if target.amount]
-
-
-def periods_of(target: Target, problem: MultiPlant) -> range:
-    """The periods whose output counts towards a target."""
-    last = target.period or problem.period_count
-    return range(last if target.field == "period_min" else 1, last + 1)
 
 
 def open_cells(problem: MultiPlant) -> set[Cell]:

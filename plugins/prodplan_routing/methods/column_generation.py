@@ -9,14 +9,15 @@ import attrs
 import prodplan
 from prodplan import Field
 from prodplan.toolkit import mip, np, too_large
-from prodplan_routing.model.head_start import HeadStart, approach_optimum, first_plan
+from prodplan_routing.analysis.plant import Plant
+from prodplan_routing.model import THESIS
 from prodplan_routing.model.master import Master
 from prodplan_routing.model.network import Network, Paths
-from prodplan_routing.model.plant import THESIS, Plant
-from prodplan_routing.model.pricing import rent_of, worthwhile_paths
-from prodplan_routing.model.standing import Standing
-from prodplan_routing.model.tracing import split_flow
 from prodplan_routing.problem import Routing
+from prodplan_routing.search.incumbent import Standing
+from prodplan_routing.search.pricing import rent_of, worthwhile_paths
+from prodplan_routing.search.tracing import split_flow
+from prodplan_routing.search.warm_start import HeadStart, approach_optimum, first_plan
 
 Ending = Literal["converged", "unbounded", "stopped"]
 

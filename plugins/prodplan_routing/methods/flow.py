@@ -8,14 +8,14 @@ import attrs
 
 import prodplan
 from prodplan.toolkit import mip, too_large
+from prodplan_routing.analysis.plant import Plant
 from prodplan_routing.model.flows import FlowModel, flow_size
-from prodplan_routing.model.head_start import HeadStart, approach_optimum, first_plan
 from prodplan_routing.model.network import Array, Network
-from prodplan_routing.model.plant import Plant
-from prodplan_routing.model.pricing import rent_of, worthwhile_paths
-from prodplan_routing.model.standing import Standing
 from prodplan_routing.plan import LoadPlan
 from prodplan_routing.problem import Routing
+from prodplan_routing.search.incumbent import Standing
+from prodplan_routing.search.pricing import rent_of, worthwhile_paths
+from prodplan_routing.search.warm_start import HeadStart, approach_optimum, first_plan
 
 # With fewer arcs, the whole model is solved in less time than a head start would take.
 _ARCS_FOR_HEAD_START = 15_000

@@ -7,6 +7,8 @@ from collections.abc import Callable
 
 import prodplan
 from prodplan.toolkit import mip, too_large
+from prodplan_routing.analysis.plant import Plant, Step
+from prodplan_routing.model import THESIS
 from prodplan_routing.model.families import (
     Key,
     add_capacity_value,
@@ -15,7 +17,6 @@ from prodplan_routing.model.families import (
     total,
 )
 from prodplan_routing.model.flows import flow_size
-from prodplan_routing.model.plant import THESIS, Plant, Step
 from prodplan_routing.model.releases import Releases, timed_steps, unequal_alternatives
 from prodplan_routing.plan import LoadPlan
 from prodplan_routing.problem import Routing

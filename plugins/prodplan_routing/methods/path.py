@@ -11,13 +11,14 @@ import attrs
 import prodplan
 from prodplan import Field
 from prodplan.toolkit import mip, too_large
+from prodplan_routing.analysis.plant import Plant
+from prodplan_routing.model import THESIS
 from prodplan_routing.model.families import add_capacity_value
 from prodplan_routing.model.master import PathModel
 from prodplan_routing.model.network import Network, Paths
-from prodplan_routing.model.plant import THESIS, Plant
-from prodplan_routing.model.tracing import all_paths
 from prodplan_routing.plan import LoadPlan
 from prodplan_routing.problem import Routing
+from prodplan_routing.search.tracing import all_paths
 
 _WAY_OUT = "Use column-generation or flow"
 # Counting stops here, far beyond any model that could be built.

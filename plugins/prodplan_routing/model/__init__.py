@@ -1,1 +1,3 @@
-"""What the methods share."""
+"""The parts that the routing methods build their models from."""
+
+THESIS = "Bakır (2011)"  # noqa: RUF001

@@ -7,7 +7,7 @@ from typing import Any
 
 import prodplan
 from prodplan.toolkit import denoise, mip
-from prodplan_routing.model.plant import Plant
+from prodplan_routing.analysis.plant import Plant
 
 Key = tuple[int, int]
 """A machine or a product, and a period."""

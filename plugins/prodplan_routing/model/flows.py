@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from prodplan.toolkit import mip, np
+from prodplan_routing.analysis.plant import Choice, Plant
 from prodplan_routing.model.families import (
     Key,
     balance_stock,
@@ -14,7 +15,6 @@ from prodplan_routing.model.families import (
     total,
 )
 from prodplan_routing.model.network import Array, Network
-from prodplan_routing.model.plant import Choice, Plant
 
 Handover = tuple[int, int, int]
 """A product, the step that takes over, and a period."""

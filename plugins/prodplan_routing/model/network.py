@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import attrs
 
 from prodplan.toolkit import np
-from prodplan_routing.model.plant import Choice, Plant
+from prodplan_routing.analysis.plant import Choice, Plant
 from prodplan_routing.plan import LoadPlan
 
 if TYPE_CHECKING:

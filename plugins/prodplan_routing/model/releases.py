@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import prodplan
 from prodplan.toolkit import mip
+from prodplan_routing.analysis.plant import Choice, Plant, Step
 from prodplan_routing.model.families import Key, balance_stock, limit_capacity, total
-from prodplan_routing.model.plant import Choice, Plant, Step
 from prodplan_routing.plan import LoadPlan
 
 # Releases are right only to the solver's tolerance, so their loads may need a hair of extra time.

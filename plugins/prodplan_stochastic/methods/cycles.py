@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import prodplan
 from prodplan.toolkit import mip, too_large
-from prodplan_stochastic.model.incumbent import Incumbent
-from prodplan_stochastic.model.plant import Plant
-from prodplan_stochastic.model.proof import FIRST_OFFSETS, Relaxation, close_gap, every_range
+from prodplan_stochastic.analysis.plant import Plant
+from prodplan_stochastic.model.relaxation import FIRST_OFFSETS, Relaxation, every_range
 from prodplan_stochastic.problem import StochasticLotSizing
+from prodplan_stochastic.search.incumbent import Incumbent
+from prodplan_stochastic.search.refinement import close_gap
 
 # The first chords are too coarse to be worth a full search.
 _EARLY_GAPS = (0.01,)

@@ -9,12 +9,13 @@ import attrs
 
 import prodplan
 from prodplan import Field
-from prodplan_stochastic.model.incumbent import Incumbent
-from prodplan_stochastic.model.plant import Plant
-from prodplan_stochastic.model.polish import THOROUGH
-from prodplan_stochastic.model.proof import NO_PLAN, Relaxation, close_gap
-from prodplan_stochastic.model.search import Search
+from prodplan_stochastic.analysis.plant import Plant
+from prodplan_stochastic.model.relaxation import Relaxation
 from prodplan_stochastic.problem import StochasticLotSizing
+from prodplan_stochastic.search.incumbent import Incumbent
+from prodplan_stochastic.search.neighbourhoods import Search
+from prodplan_stochastic.search.quantities import THOROUGH
+from prodplan_stochastic.search.refinement import NO_PLAN, close_gap
 
 _SHARE_FOR_PRICES = 0.35
 # All open cycles go into one model once they are at most this many times a sub-model's.

@@ -11,9 +11,9 @@ import attrs
 import prodplan
 from prodplan import Field
 from prodplan.toolkit import mip, np, too_large
-from prodplan_stochastic.model import normal
-from prodplan_stochastic.model.normal import Array
-from prodplan_stochastic.model.plant import Plant, Product, Step
+from prodplan_stochastic.analysis import normal
+from prodplan_stochastic.analysis.normal import Array
+from prodplan_stochastic.analysis.plant import Plant, Product, Step
 from prodplan_stochastic.plan import LotPlan
 from prodplan_stochastic.problem import StochasticLotSizing
 

@@ -1,1 +1,1 @@
-"""What the methods share. Periods are numbered from 0 here."""
+"""The cycles model. Periods are numbered from 0 here."""

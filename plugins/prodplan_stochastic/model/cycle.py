@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from prodplan.toolkit import np
-from prodplan_stochastic.model import normal
-from prodplan_stochastic.model.normal import Array
-from prodplan_stochastic.model.plant import OPENING, Product, Step
+from prodplan_stochastic.analysis import normal
+from prodplan_stochastic.analysis.normal import Array
+from prodplan_stochastic.analysis.plant import OPENING, Product, Step
 
 # Certain demand puts a kink at the end of each period. Only a cycle's last few are in reach.
 _KINKS = 4

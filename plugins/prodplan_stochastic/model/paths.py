@@ -8,9 +8,9 @@ from typing import Any
 
 from prodplan import Context, CrashError
 from prodplan.toolkit import mip, np
+from prodplan_stochastic.analysis.normal import Array
+from prodplan_stochastic.analysis.plant import BEYOND_CEILING, OPENING, Path, Plant, Step
 from prodplan_stochastic.model.cycle import Cycle
-from prodplan_stochastic.model.normal import Array
-from prodplan_stochastic.model.plant import BEYOND_CEILING, OPENING, Path, Plant, Step
 
 Terms = dict["mip.Var", float]
 Mix = tuple[Cycle, Array]

@@ -16,7 +16,7 @@ from prodplan_decomposition import (
     Variable,
     decompose,
 )
-from prodplan_decomposition.engine import master, rounds
+from prodplan_decomposition.search import column_generation, master
 from tests.support import public_data
 
 BOUNDS = [(0, None), (0, None), (0, 6), (-3, 4), (None, None), (None, 5), (2, 2)]
@@ -68,7 +68,7 @@ def solved_directly(seed):
 def test_decomposition_agrees_with_direct_and_every_bound_holds(solver, monkeypatch):
     # Models this small would otherwise never have their masters cleared out.
     monkeypatch.setattr(master, "_ENTRIES_WORTH_CLEARING", 10)
-    monkeypatch.setattr(rounds, "_ROUNDS_BETWEEN_STOCKTAKES", 2)
+    monkeypatch.setattr(column_generation, "_ROUNDS_BETWEEN_STOCKTAKES", 2)
     settings = [{}, {"smoothing": 0}, {"box_step": False}, {"pricing_share": 0.4, "polish": False}]
     seen = []
     for seed in range(120):

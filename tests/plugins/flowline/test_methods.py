@@ -7,9 +7,9 @@ import pytest
 import prodplan
 from prodplan.testing import check_method, generated
 from prodplan_flowline import FlowLine, Station
+from prodplan_flowline.analysis.line import Line
+from prodplan_flowline.analysis.sampling import Purpose, Sample
 from prodplan_flowline.methods.discrete_lp import capacities
-from prodplan_flowline.model.line import Line
-from prodplan_flowline.model.sampling import Purpose, Sample
 from tests.plugins.flowline.lines import (
     BLOCKING,
     departures,

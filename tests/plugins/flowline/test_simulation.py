@@ -5,12 +5,12 @@ import pytest
 
 import prodplan
 from prodplan_flowline import FlowLine, Station
-from prodplan_flowline.model import simulation
-from prodplan_flowline.model.chain import solve_chain
-from prodplan_flowline.model.line import Line
-from prodplan_flowline.model.recursion import Run
-from prodplan_flowline.model.sampling import Purpose, Sample
-from prodplan_flowline.model.simulation import simulate
+from prodplan_flowline.analysis import simulation
+from prodplan_flowline.analysis.line import Line
+from prodplan_flowline.analysis.markov_chain import solve_chain
+from prodplan_flowline.analysis.recursion import Run
+from prodplan_flowline.analysis.sampling import Purpose, Sample
+from prodplan_flowline.analysis.simulation import simulate
 from tests.plugins.flowline.lines import BLOCKING, departures, line_of, plan_of, queue_rate
 
 

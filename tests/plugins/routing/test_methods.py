@@ -5,12 +5,12 @@ import pytest
 import prodplan
 from prodplan.testing import check_method, generated
 from prodplan_routing import Machine, Operation, Product, Routing
+from prodplan_routing.analysis.plant import Plant
 from prodplan_routing.methods.partition import partitions
 from prodplan_routing.methods.path import column_count
 from prodplan_routing.methods.product_mix import capacity_sets
 from prodplan_routing.model.network import Network
-from prodplan_routing.model.plant import Plant
-from prodplan_routing.model.tracing import all_paths
+from prodplan_routing.search.tracing import all_paths
 from tests.plugins.routing.plants import METHODS, lathe_shop, random_plant, reference, solve
 from tests.support import EXPECTED, SOLVERS, case, cases_of
 

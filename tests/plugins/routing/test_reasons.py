@@ -1,6 +1,6 @@
 import pytest
 
-from prodplan_routing import reasons
+from prodplan_routing.methods import remedies
 from tests.plugins.routing.plants import lathe_shop, random_plant, reference, solve
 from tests.support import case
 
@@ -35,7 +35,7 @@ def test_the_elastic_solve_finds_what_the_quick_checks_miss():
 
 
 def test_a_plant_too_large_for_the_elastic_solve_still_gets_a_way_out(monkeypatch):
-    monkeypatch.setattr(reasons, "_LARGEST_ELASTIC_MODEL", 0)
+    monkeypatch.setattr(remedies, "_LARGEST_ELASTIC_MODEL", 0)
     problem = case("routing/no-backlog.json")
     changes = solve(problem).changes
     assert changes[-1].message.startswith("Remove the max_backlog of P2")

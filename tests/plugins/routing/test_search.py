@@ -6,12 +6,12 @@ import pytest
 
 import prodplan
 from prodplan_routing import Machine, Operation, Product, Routing
-from prodplan_routing.model import estimate
-from prodplan_routing.model.bound import Bound
+from prodplan_routing.analysis.plant import Plant
 from prodplan_routing.model.network import Network
-from prodplan_routing.model.plant import Plant
-from prodplan_routing.model.stocks import Stocks
-from prodplan_routing.model.tracing import split_flow
+from prodplan_routing.search import estimate
+from prodplan_routing.search.lagrangian import Bound
+from prodplan_routing.search.stocks import Stocks
+from prodplan_routing.search.tracing import split_flow
 from tests.plugins.routing.plants import lathe_shop, random_plant, reference, solve
 from tests.support import EXPECTED, SOLVERS, case
 

@@ -7,9 +7,9 @@ import pytest
 from scipy.stats import norm
 
 from prodplan_stochastic import Item, StochasticLotSizing
+from prodplan_stochastic.analysis.plant import Plant, Step
 from prodplan_stochastic.model.cycle import cautious_cycle, optimistic_cycle
-from prodplan_stochastic.model.grid import Grid, Prices
-from prodplan_stochastic.model.plant import Plant, Step
+from prodplan_stochastic.search.grid import Grid, Prices
 
 
 def loss(item, periods, levels):

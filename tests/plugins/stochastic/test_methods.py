@@ -12,7 +12,7 @@ import prodplan
 import prodplan_lotsizing
 from prodplan.testing import check_method, generated
 from prodplan_stochastic import Item, Lot, LotPlan, StochasticLotSizing
-from prodplan_stochastic.model import grid
+from prodplan_stochastic.search import grid
 from tests.support import EXPECTED, ROOT, case, cases_of
 
 KIND = "stochastic-lot-sizing"

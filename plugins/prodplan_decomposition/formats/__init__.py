@@ -1,0 +1,1 @@
+"""LP and MPS files, and the .dec files that give their blocks."""

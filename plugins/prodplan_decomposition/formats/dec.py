@@ -1,0 +1,96 @@
+"""GCG's .dec format, which lists the rows of each block."""
+
+from pathlib import Path
+
+from prodplan import Fault, InputError
+from prodplan.toolkit import quoted, suggestion
+from prodplan_decomposition.formats.parsed import Draft, fault_at, file_error, numbered_lines
+
+_WITH_NUMBER = ("PRESOLVED", "CONSDEFAULTMASTER", "NBLOCKS", "BLOCK", "BLOCKCONSS", "BLOCKVARS")
+# A variable's block follows from its rows, so the names in these sections are only checked.
+_OF_VARIABLES = ("BLOCKVARS", "MASTERVARS", "LINKINGVARS")
+_KEYWORDS = {*_WITH_NUMBER, *_OF_VARIABLES, "MASTERCONSS"}
+# Searching for near names is slow.
+_SUGGESTIONS = 10
+
+
+def assign_blocks(draft: Draft, path: Path, text: str) -> None:
+    """Gives each listed row its block, or raises InputError with all the names at fault."""
+    listing = _Listing(draft, path)
+    words = (
+        (at, word) for at, line in numbered_lines(text) for word in line.partition("\\")[0].split()
+    )
+    for at, word in words:
+        is_name = word in draft.rows or word in draft.variables
+        if word in _KEYWORDS or (word.upper() in _KEYWORDS and not is_name):
+            keyword = word.upper()
+            listing.begin(at, keyword, next(words, (at, ""))[1] if keyword in _WITH_NUMBER else "0")
+        else:
+            listing.take(at, word)
+    if "NBLOCKS" not in listing.settings:
+        raise file_error(path, None, "it has no NBLOCKS. Start with that and the number of blocks.")
+    if listing.faults:
+        raise InputError(listing.faults)
+
+
+class _Listing:
+    def __init__(self, draft: Draft, path: Path) -> None:
+        self._draft = draft
+        self._path = path
+        self.settings: dict[str, int] = {}
+        self.faults: list[Fault] = []
+        self._section = ""
+        self._block: int | None = None
+        self._listed_at: dict[str, int] = {}
+        self._homes: dict[str, tuple[int, str]] = {}
+
+    def begin(self, at: int, keyword: str, figure: str) -> None:
+        if not (figure.isascii() and figure.isdigit() and len(figure) < 10):
+            message = f"{keyword} must be followed by a whole number, not by {quoted(figure)}."
+            raise file_error(self._path, at, message)
+        if keyword in ("PRESOLVED", "CONSDEFAULTMASTER", "NBLOCKS"):
+            self.settings[keyword], self._section = int(figure), ""
+            return
+        self._section = keyword
+        self._block = int(figure) if keyword in _WITH_NUMBER else None
+        count = self.settings.get("NBLOCKS")
+        if self._block is not None and count is not None and self._block > count:
+            self._complain(at, f"this is block {self._block}, and NBLOCKS is {count}. Correct one.")
+
+    def take(self, at: int, name: str) -> None:
+        if not self._section:
+            message = f"{quoted(name)} is in no section. Put BLOCK 1 or MASTERCONSS before it."
+            raise file_error(self._path, at, message)
+        if self._section in _OF_VARIABLES:
+            if name not in self._draft.variables:
+                self._complain(at, f"the model has no variable {quoted(name)}. Remove it.")
+        elif name not in self._draft.rows:
+            self._complain(at, f"the model has no row {quoted(name)}. {self._advice(name)}".strip())
+        elif name in self._listed_at and self._draft.rows[name].block != self._block:
+            first = self._listed_at[name]
+            self._complain(at, f"the row {name} is on line {first} as well. Remove one of them.")
+        else:
+            self._listed_at[name] = at
+            if self._block is not None:
+                self._place(at, name, self._block)
+
+    def _place(self, at: int, name: str, block: int) -> None:
+        row = self._draft.rows[name]
+        row.block = block
+        for variable in filter(row.terms.get, row.terms):
+            other_block, other_row = self._homes.setdefault(variable, (block, name))
+            if other_block != block:
+                self._complain(
+                    at,
+                    f"the variable {variable} is in block {block} by the row {name}, and in block "
+                    f"{other_block} by {other_row}. Move one of the rows to MASTERCONSS.",
+                )
+                return
+
+    def _advice(self, name: str) -> str:
+        if self.settings.get("PRESOLVED"):
+            return "With PRESOLVED 1 it may be a row of the presolved model. List the original's."
+        return suggestion(name, self._draft.rows) if len(self.faults) < _SUGGESTIONS else ""
+
+    def _complain(self, at: int, message: str) -> None:
+        self.faults.append(fault_at(self._path, at, message))

@@ -1,0 +1,1 @@
+"""Linear programmes whose rows fall into blocks."""

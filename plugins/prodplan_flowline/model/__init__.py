@@ -1,1 +1,0 @@
-"""The calculations that the evaluator and the flow-line methods share."""

@@ -1,0 +1,1 @@
+"""The algorithms that the methods share. Periods are numbered from 0 here."""

@@ -1,0 +1,178 @@
+"""Fix-and-optimize: frees the setups of a few items, or of a few periods, and solves again."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from prodplan.toolkit import np
+from prodplan_stochastic.analysis.plant import OPENING, Path, Step
+from prodplan_stochastic.model.cycle import cautious_cycle, even_level
+from prodplan_stochastic.model.paths import PathModel
+from prodplan_stochastic.search.column_generation import Market
+from prodplan_stochastic.search.grid import grid_fits
+from prodplan_stochastic.search.incumbent import Incumbent
+from prodplan_stochastic.search.quantities import QUICK, polish
+
+_OFFSETS = (0.2, 0.55, 1.3)
+_LONGEST_WINDOW = 30
+_NODES = 200
+# Beside the freed items, so many cycles of others may change their quantities to make room.
+_FLEXIBLE_CYCLES = 100
+_WORTHWHILE = 2e-5
+# The sub-models are small, and these cost more on them than they save.
+_HIGHS = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+class Neighbourhood(NamedTuple):
+    items: list[int]
+    window: range
+    cycles_each: int
+
+
+class Search:
+    def __init__(self, best: Incumbent) -> None:
+        self.best, self.plant, self.context = best, best.plant, best.context
+        self.market: Market | None = None
+        self._random = random.Random(self.context.seed)
+
+    def find_prices(self, seconds: float) -> None:
+        """Settles the market, unless the problem is too large for one."""
+        reserve = self.context.time_left - seconds
+        if grid_fits(self.plant) and self.context.time_left:
+            self.market = Market(self.plant, self.context, self.best.draft)
+            self.market.settle(reserve)
+
+    def follow_prices(self) -> None:
+        """Takes the setups that the market favours."""
+        paths = self.market.favourite_paths() if self.market else {}
+        if paths:
+            polish(self.best, paths)
+        else:
+            self.polish_all()
+
+    def polish_all(self, spacings: tuple[float, ...] = QUICK) -> None:
+        polish(self.best, {k: self._path(k) for k in range(len(self.plant.products))}, spacings)
+        self.best.report()
+
+    def sweep(self, size: int, reserve: float = 0.0) -> bool:
+        """Passes over all items with about `size` new cycles at a time. Says whether that paid."""
+        before = self.best.draft
+        for neighbourhood in self._neighbourhoods(size):
+            if self.context.time_left <= reserve or self.context.should_stop():
+                break
+            self._improve(neighbourhood, self.context.time_left - reserve)
+        self.best.report()
+        return self.best.draft.beats(before, _WORTHWHILE)
+
+    def _neighbourhoods(self, size: int) -> Iterator[Neighbourhood]:
+        """By turns, a few items over many periods, and many items over a few."""
+        count, periods = len(self.plant.products), self.plant.periods
+        long = min(periods, _LONGEST_WINDOW if self.market else 6)
+        short = min(periods, 3 + round(math.log2(1 + size / 100)))
+        each = max(round(long * (size / 100) ** 0.5), size // count, 12)
+        group = max(size // each, 2)
+        items = self._random.sample(range(count), count)
+        if self.market:
+            # The items that stand to gain the most come first.
+            excess = self.market.excess_costs(self.best.draft)
+            items.sort(key=lambda k: -excess[k] * self._random.uniform(0.2, 1))
+        windows = 2 if self.plant.limited and short < periods else 0
+        starts = list(range(0, max(periods - long // 3, 1), max(2 * long // 3, 1)))
+        for first in range(0, count, group):
+            few = items[first : first + group]
+            for start in starts:
+                yield Neighbourhood(few, self._window(start, long), each)
+                for _ in range(windows):
+                    many = self._random.sample(items, min(count, max(size // (2 * short), 2)))
+                    start = self._busy_period() - self._random.randrange(short)
+                    yield Neighbourhood(many, self._window(start, short), size // len(many))
+
+    def _window(self, start: int, length: int) -> range:
+        start = max(min(start, self.plant.periods - length), 0)
+        return range(start, start + length)
+
+    def _busy_period(self) -> int:
+        """An overloaded period while there is one, and then most often a full one."""
+        draft = self.best.draft
+        full = self.plant.loads(draft.levels).sum(axis=0) >= 0.98 * self.plant.capacity
+        weights = 1.0 + 3.0 * full if draft.fits else draft.overload
+        return self._random.choices(range(self.plant.periods), weights.tolist())[0]
+
+    def _improve(self, neighbourhood: Neighbourhood, seconds: float) -> None:
+        plant, draft = self.plant, self.best.draft
+        steps = {k: self._path(k) + self._new_steps(k, neighbourhood) for k in neighbourhood.items}
+        steps |= self._flexible(set(steps))
+        cycles = {
+            k: [cautious_cycle(plant.products[k], step, _OFFSETS) for step in each]
+            for k, each in steps.items()
+        }
+        room = plant.room_for(list(steps), draft.levels)
+        model = PathModel(plant, self.context.model(), cycles, room, overtime=not draft.fits)
+        paths = model.solved_paths(
+            self.context,
+            time_limit=min(seconds, max(seconds / 8, 1.0)),
+            gap=5e-5,
+            start=model.start_at(draft.levels),
+            max_nodes=_NODES,
+            highs_options=_HIGHS,
+        )
+        if paths:
+            found = plant.with_paths(draft.levels, paths)
+            self.best.offer(plant.draft(found))
+            if ((plant.lots(found) > 0) != (plant.lots(draft.levels) > 0)).any():
+                polish(self.best, paths, QUICK[1:])
+
+    def _path(self, k: int) -> Path:
+        return self.plant.products[k].path(self.best.draft.levels[k])
+
+    def _flexible(self, freed: set[int]) -> dict[int, Path]:
+        paths: dict[int, Path] = {}
+        count = len(self.plant.products) if self.plant.limited else 0
+        for k in self._random.sample(range(count), min(count, _FLEXIBLE_CYCLES)):
+            if sum(map(len, paths.values())) >= _FLEXIBLE_CYCLES:
+                break
+            if k not in freed:
+                paths[k] = self._path(k)
+        return paths
+
+    def _new_steps(self, k: int, neighbourhood: Neighbourhood) -> list[Step]:
+        """The most promising cycles that keep the item's setups outside the window."""
+        product, path, window = self.plant.products[k], self._path(k), neighbourhood.window
+        inside = [t for t in window if product.largest_lot[t] > 0]
+        starts = [max(step.start for step in path if step.start < window.start), *inside]
+        ends = [*inside, min(step.end for step in path if step.end >= window.stop)]
+        taken = {(step.start, step.end) for step in path}
+        spans = [(a, b) for a in starts for b in ends if a < b and (a, b) not in taken]
+        if self.market is None:
+            return [
+                Step(start, end, even_level(product, max(start, 0), end))
+                for start, end in spans
+                if start != OPENING or product.floor[end] <= product.item.initial_inventory
+            ]
+        regret, level = self.market.advice(k)
+        slack = self.market.slack(self.best.cost)
+        # Some noise, so that a second sweep tries other cycles.
+        scores = {
+            span: regret[span] * self._random.uniform(0.6, 1.4)
+            for span in spans
+            if regret[span] < slack
+        }
+        chosen = sorted(scores, key=scores.__getitem__)[: neighbourhood.cycles_each]
+        return [Step(*span, float(level[span])) for span in chosen]
+
+    def open_cycles(self) -> float:
+        """How many cycles could still be part of a better plan."""
+        if self.market is None:
+            return math.inf
+        slack, items = self.market.slack(self.best.cost), range(len(self.plant.products))
+        return sum(int(np.count_nonzero(self.market.advice(k)[0] < slack)) for k in items)
