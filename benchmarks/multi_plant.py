@@ -15,7 +15,7 @@ import psutil
 
 import prodplan
 
-STEERINGS = {
+STABILISATIONS = {
     "smoothing and box": {},
     "smoothing only": {"box_step": False},
     "box only": {"smoothing": 0},
@@ -36,7 +36,7 @@ WEEKLY_MINS = {
 def rounds(seeds):
     """Rounds to a proven gap of 0.01% on full seasons."""
     problems = [prodplan.generate("multi-plant", seed=seed) for seed in range(seeds)]
-    for name, options in STEERINGS.items():
+    for name, options in STABILISATIONS.items():
         results = [prodplan.solve(each, "dantzig-wolfe", options=options) for each in problems]
         print(f"{name:18}", *(f"{each.stats['rounds']} ({each.status})" for each in results))
 

@@ -13,6 +13,7 @@ from prodplan_flowline.plan import BufferPlan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.container import BarContainer
     from matplotlib.figure import Figure
 
 
@@ -93,5 +94,5 @@ def _station_axes(figure: Figure, rows: Sequence[Row]) -> Axes:
     return axes
 
 
-def _legend(figure: Figure, handles: Mapping[str, Any]) -> None:
-    figure.legend(handles.values(), handles, loc="outside upper right", ncols=len(handles))
+def _legend(figure: Figure, handles: Mapping[str, BarContainer]) -> None:
+    figure.legend(handles=list(handles.values()), labels=list(handles), loc="outside upper right", ncols=len(handles))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from prodplan import Change, Context
 from prodplan.toolkit import TOLERANCE, listed
-from prodplan_flowline.analysis.buffer_limits import Room
+from prodplan_flowline.analysis.buffer_limits import BufferLimits
 from prodplan_flowline.analysis.line import Line, Performance
 from prodplan_flowline.data import FlowLineData
 from prodplan_flowline.evaluate import figure, measure
@@ -29,17 +29,17 @@ class _Section(NamedTuple):
 
 
 def obstacles(problem: FlowLineData) -> Iterator[str]:
-    line, room = Line.of(problem), Room.of(problem)
-    if (total := problem.total_buffer) is not None and total > sum(room.most):
-        limits = (
-            f"the buffers after {listed(room.names)} can take only {sum(room.most):,}"
-            if room.names
+    line, limits = Line.of(problem), BufferLimits.of(problem)
+    if (total := problem.total_buffer) is not None and total > sum(limits.most):
+        cause = (
+            f"the buffers after {listed(limits.names)} can take only {sum(limits.most):,}"
+            if limits.names
             else "a line of one station has no buffer"
         )
-        yield f"No plan exists: total_buffer is {total:,}, and {limits}."
+        yield f"No plan exists: total_buffer is {total:,}, and {cause}."
     if (target := problem.target_rate) is not None:
         # The first needs no calculation, and so comes at once.
-        yield from list(_slow_stations(line, target)) or _tight_sections(line, room, target)
+        yield from list(_slow_stations(line, target)) or _tight_sections(line, limits, target)
 
 
 def _slow_stations(line: Line, target: float) -> Iterator[str]:
@@ -62,8 +62,8 @@ def _slow_stations(line: Line, target: float) -> Iterator[str]:
         )
 
 
-def _tight_sections(line: Line, room: Room, target: float) -> Iterator[str]:
-    for names, best in _limited_sections(line, room):
+def _tight_sections(line: Line, limits: BufferLimits, target: float) -> Iterator[str]:
+    for names, best in _limited_sections(line, limits):
         if not best.reaches(target):
             yield (
                 f"No plan exists: the target rate is {figure(target)}, and the stations from "
@@ -72,26 +72,29 @@ def _tight_sections(line: Line, room: Room, target: float) -> Iterator[str]:
             )
 
 
-def _limited_sections(line: Line, room: Room) -> Iterator[_Section]:
+def _limited_sections(line: Line, limits: BufferLimits) -> Iterator[_Section]:
     """Unlimited buffers cut a line into sections, and it can get near the rate of the slowest."""
-    for limited, group in groupby(range(len(room.most)), lambda k: room.most[k] <= _TIGHT):
+    for limited, group in groupby(range(len(limits.most)), lambda k: limits.most[k] <= _TIGHT):
         if limited:
             buffers = list(group)
             section = line.section(buffers[0], len(buffers) + 1)
-            best = measure(section, tuple(room.most[k] for k in buffers))
+            best = measure(section, tuple(limits.most[k] for k in buffers))
             yield _Section([stage.name for stage in section.stages], best)
 
 
 def remedies(problem: FlowLineData, context: Context) -> Iterator[Change]:
     """A total that fits, or a target that is within reach."""
-    line, room = Line.of(problem), Room.of(problem)
+    line, limits = Line.of(problem), BufferLimits.of(problem)
     if (total := problem.total_buffer) is not None:
-        most = sum(room.most)
+        most = sum(limits.most)
         yield Change(f"Lower total_buffer from {total:,} to {most:,}.", "total_buffer", most)
     elif (target := problem.target_rate) is not None:
-        rates = [line.slowest.own_rate, *(each.best.rate for each in _limited_sections(line, room))]
+        rates = [
+            line.slowest.own_rate,
+            *(each.best.rate for each in _limited_sections(line, limits)),
+        ]
         constant = not any(stage.own_scv for stage in line.stages)
-        attained = constant or max(room.most, default=0) <= _TIGHT
+        attained = constant or max(limits.most, default=0) <= _TIGHT
         lower = _rounded_down(min(rates) * (1 if attained else _SHARE_WITHIN_REACH))
         yield Change(
             f"Lower target_rate from {figure(target)} to {figure(lower)}, which is within reach.",

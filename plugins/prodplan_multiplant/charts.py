@@ -44,6 +44,7 @@ def _lot_charts(problem: MultiPlantData, result: Result[SeasonPlan]) -> Iterator
     goes_to = {each.name: each.plant if several else each.name for each in problem.intakes}
     by_lot = {name: [0.0] * len(lots) for name in goes_to.values()}
     by_period = {name: [0.0] * problem.period_count for name in goes_to.values()}
+    assert result.plan is not None
     for lot, intake, period, quantity in result.plan.intakes:
         by_period[goes_to[intake]][period - 1] += quantity
         if lot in places:

@@ -17,23 +17,23 @@ _TABLES = ("plants", "products", "schedule", "destinations", "load")
 
 
 def evaluate(problem: MultiPlantData, plan: SeasonPlan) -> Evaluation:
-    audit = _Audit(problem)
+    evaluator = _Evaluator(problem)
     for delivery in plan.intakes:
-        audit.delivery(delivery)
+        evaluator.delivery(delivery)
     for run in plan.runs:
-        audit.run(run)
-    audit.lots()
-    audit.materials()
-    audit.resources()
-    audit.plants()
+        evaluator.run(run)
+    evaluator.lots()
+    evaluator.materials()
+    evaluator.resources()
+    evaluator.plants()
     for product in problem.products:
-        audit.product(product)
-    parts = {name: denoise(part) for name, part in audit.parts.items()}
+        evaluator.product(product)
+    parts = {name: denoise(part) for name, part in evaluator.parts.items()}
     return Evaluation(
         denoise(sum(parts.values())),
         parts=parts,
-        violations=audit.violations,
-        tables=audit.tables,
+        violations=evaluator.violations,
+        tables=evaluator.tables,
         stats={
             "taken": denoise(sum(delivery.quantity for delivery in plan.intakes)),
             "on_offer": denoise(sum(sum(lot.available) for lot in problem.lots)),
@@ -41,7 +41,7 @@ def evaluate(problem: MultiPlantData, plan: SeasonPlan) -> Evaluation:
     )
 
 
-class _Audit:
+class _Evaluator:
     def __init__(self, problem: MultiPlantData) -> None:
         self.problem = problem
         self.parts = dict.fromkeys(_PARTS, 0.0)

@@ -44,7 +44,7 @@ _FAMILIES = (
     _Family("Ketchup", {"sauce": 1}, 3.5, 225),
 )
 # The share of the crop that the products' maximums add up to.
-_MARKET = 0.92
+_SHARE_SOLD = 0.92
 _SHARE_WITH_DUES, _SHARE_DUE = 8 / 58, 0.5
 
 
@@ -140,7 +140,7 @@ def _range_of_goods(count: int, crop: list[float], draw: random.Random) -> list[
     early = max(1, len(crop) * 2 // 5)
     # What the plants can surely handle of the early crop.
     early_tons = sum(min(tons, sum(crop) / len(crop)) for tons in crop[:early])
-    dues_left, scale, goods = round(_SHARE_WITH_DUES * count), _MARKET / sum(shares), []
+    dues_left, scale, goods = round(_SHARE_WITH_DUES * count), _SHARE_SOLD / sum(shares), []
     for number, share in enumerate(shares):
         family, line = _FAMILIES[number % len(_FAMILIES)], draw.choice(_LINES)
         units_a_ton = scale * share / family.raw_tons

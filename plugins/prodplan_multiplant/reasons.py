@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from prodplan.toolkit import exceeds, listed, number
 from prodplan_multiplant.analysis.targets import Target, periods_of, targets_of
-from prodplan_multiplant.analysis.upper_bounds import LOTS, Ceilings, total
+from prodplan_multiplant.analysis.upper_bounds import LOTS, UpperBounds, total
 from prodplan_multiplant.data import MultiPlantData, Product
 
 
@@ -21,10 +21,10 @@ def obstacles(problem: MultiPlantData) -> Iterator[str]:
                 f"No plan exists: {lot.name} must be taken, and no open plant within its reach "
                 f"accepts it in {listed(map(problem.period_name, stranded))}."
             )
-    ceilings = Ceilings(problem)
+    bounds = UpperBounds(problem)
     for product in filter(targets_of, problem.products):
         yield from _over_max(problem, product)
-        yield from _out_of_reach(problem, product, ceilings)
+        yield from _out_of_reach(problem, product, bounds)
 
 
 def _over_max(problem: MultiPlantData, product: Product) -> Iterator[str]:
@@ -39,9 +39,9 @@ def _over_max(problem: MultiPlantData, product: Product) -> Iterator[str]:
             return
 
 
-def _out_of_reach(problem: MultiPlantData, product: Product, ceilings: Ceilings) -> Iterator[str]:
+def _out_of_reach(problem: MultiPlantData, product: Product, bounds: UpperBounds) -> Iterator[str]:
     periods = range(1, problem.period_count + 1)
-    in_period = [ceilings.of_product(product.name, period) for period in periods]
+    in_period = [bounds.of_product(product.name, period) for period in periods]
     so_far = list(itertools.accumulate(in_period, lambda *both: total(both)))
     for target in targets_of(product):
         last = periods_of(target, problem)[-1]

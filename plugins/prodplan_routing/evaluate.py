@@ -17,23 +17,23 @@ _ROUNDING = 1e-10
 
 
 def evaluate(problem: RoutingData, plan: LoadPlan) -> Evaluation:
-    audit = _Audit(problem)
-    audit.book(plan.loads)
+    evaluator = _Evaluator(problem)
+    evaluator.charge(plan.loads)
     for product in problem.products:
-        audit.follow(product)
+        evaluator.follow(product)
     for machine in problem.machines:
-        audit.machine(machine)
-    parts = {name: denoise(amount) for name, amount in audit.money.items()}
+        evaluator.machine(machine)
+    parts = {name: denoise(amount) for name, amount in evaluator.money.items()}
     return Evaluation(
-        denoise(sum(audit.money.values())),
+        denoise(sum(evaluator.money.values())),
         parts=parts,
-        violations=audit.violations,
-        tables=audit.tables,
-        stats={"routes_used": len(audit.tables["routes"])},
+        violations=evaluator.violations,
+        tables=evaluator.tables,
+        stats={"routes_used": len(evaluator.tables["routes"])},
     )
 
 
-class _Audit:
+class _Evaluator:
     def __init__(self, problem: RoutingData) -> None:
         self.problem = problem
         self.operations = {(op.product, op.step, op.machine): op for op in problem.operations}
@@ -46,7 +46,7 @@ class _Audit:
         self.violations: list[str] = []
         self.tables: dict[str, list[dict[str, Any]]] = {name: [] for name in _TABLES}
 
-    def book(self, loads: Sequence[Load]) -> None:
+    def charge(self, loads: Sequence[Load]) -> None:
         """Charges each load to its machine, and files it under its step."""
         for load in loads:
             operation = self.operations.get((load.product, load.step, load.machine))

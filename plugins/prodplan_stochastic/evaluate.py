@@ -18,18 +18,18 @@ def evaluate(problem: StochasticLotSizingData, plan: LotPlan) -> Evaluation:
     made = {item.name: [0.0] * problem.period_count for item in problem.items}
     for lot in plan.lots:
         made[lot.item][lot.period - 1] += lot.quantity
-    audit = _Audit(problem)
+    evaluator = _Evaluator(problem)
     for item in problem.items:
-        audit.item(item, made[item.name])
+        evaluator.item(item, made[item.name])
     for t in range(problem.period_count):
-        audit.period(t, [(item, made[item.name][t]) for item in problem.items])
-    parts = {name: denoise(cost) for name, cost in audit.costs.items()}
-    service = audit.tables["service"]
+        evaluator.period(t, [(item, made[item.name][t]) for item in problem.items])
+    parts = {name: denoise(cost) for name, cost in evaluator.costs.items()}
+    service = evaluator.tables["service"]
     return Evaluation(
         denoise(sum(parts.values())),
         parts=parts,
-        violations=audit.violations,
-        tables=audit.tables,
+        violations=evaluator.violations,
+        tables=evaluator.tables,
         stats={
             "setups": sum(row["setups"] for row in service),
             "lowest_fill_rate": min(row["fill_rate"] for row in service),
@@ -47,7 +47,7 @@ def expected_excess(mean: float, std: float) -> float:
     return max(std * density + mean * below, 0.0)
 
 
-class _Audit:
+class _Evaluator:
     def __init__(self, problem: StochasticLotSizingData) -> None:
         self.problem = problem
         self.costs = {"setups": 0.0, "holding": 0.0}

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from prodplan import Fault, InputError
 from prodplan.toolkit import quoted, suggestion
-from prodplan_decomposition.formats.parsed import Draft, fault_at, file_error, numbered_lines
+from prodplan_decomposition.formats.parsed import ParsedModel, fault_at, file_error, numbered_lines
 
 _WITH_NUMBER = ("PRESOLVED", "CONSDEFAULTMASTER", "NBLOCKS", "BLOCK", "BLOCKCONSS", "BLOCKVARS")
 # A variable's block follows from its rows, so the names in these sections are only checked.
@@ -14,14 +14,14 @@ _KEYWORDS = {*_WITH_NUMBER, *_OF_VARIABLES, "MASTERCONSS"}
 _SUGGESTIONS = 10
 
 
-def assign_blocks(draft: Draft, path: Path, text: str) -> None:
+def assign_blocks(parsed: ParsedModel, path: Path, text: str) -> None:
     """Gives each listed row its block, or raises InputError with all the names at fault."""
-    listing = _Listing(draft, path)
+    listing = _Listing(parsed, path)
     words = (
         (at, word) for at, line in numbered_lines(text) for word in line.partition("\\")[0].split()
     )
     for at, word in words:
-        is_name = word in draft.rows or word in draft.variables
+        is_name = word in parsed.rows or word in parsed.variables
         if word in _KEYWORDS or (word.upper() in _KEYWORDS and not is_name):
             keyword = word.upper()
             listing.begin(at, keyword, next(words, (at, ""))[1] if keyword in _WITH_NUMBER else "0")
@@ -34,8 +34,8 @@ def assign_blocks(draft: Draft, path: Path, text: str) -> None:
 
 
 class _Listing:
-    def __init__(self, draft: Draft, path: Path) -> None:
-        self._draft = draft
+    def __init__(self, parsed: ParsedModel, path: Path) -> None:
+        self._parsed = parsed
         self._path = path
         self.settings: dict[str, int] = {}
         self.faults: list[Fault] = []
@@ -62,11 +62,11 @@ class _Listing:
             message = f"{quoted(name)} is in no section. Put BLOCK 1 or MASTERCONSS before it."
             raise file_error(self._path, at, message)
         if self._section in _OF_VARIABLES:
-            if name not in self._draft.variables:
+            if name not in self._parsed.variables:
                 self._complain(at, f"the model has no variable {quoted(name)}. Remove it.")
-        elif name not in self._draft.rows:
+        elif name not in self._parsed.rows:
             self._complain(at, f"the model has no row {quoted(name)}. {self._advice(name)}".strip())
-        elif name in self._listed_at and self._draft.rows[name].block != self._block:
+        elif name in self._listed_at and self._parsed.rows[name].block != self._block:
             first = self._listed_at[name]
             self._complain(at, f"the row {name} is on line {first} as well. Remove one of them.")
         else:
@@ -75,7 +75,7 @@ class _Listing:
                 self._place(at, name, self._block)
 
     def _place(self, at: int, name: str, block: int) -> None:
-        row = self._draft.rows[name]
+        row = self._parsed.rows[name]
         row.block = block
         for variable in filter(row.terms.get, row.terms):
             other_block, other_row = self._homes.setdefault(variable, (block, name))
@@ -90,7 +90,7 @@ class _Listing:
     def _advice(self, name: str) -> str:
         if self.settings.get("PRESOLVED"):
             return "With PRESOLVED 1 it may be a row of the presolved model. List the original's."
-        return suggestion(name, self._draft.rows) if len(self.faults) < _SUGGESTIONS else ""
+        return suggestion(name, self._parsed.rows) if len(self.faults) < _SUGGESTIONS else ""
 
     def _complain(self, at: int, message: str) -> None:
         self.faults.append(fault_at(self._path, at, message))

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from prodplan import InputError
 from prodplan.toolkit import quoted
 from prodplan_decomposition.formats.parsed import (
-    Draft,
-    DraftRow,
-    DraftVariable,
+    ParsedModel,
+    ParsedRow,
+    ParsedVariable,
     file_error,
     numbered_lines,
 )
@@ -39,11 +39,11 @@ class _Token(NamedTuple):
     line: int
 
 
-def read_lp(path: Path, text: str) -> Draft:
-    draft = Draft()
+def read_lp(path: Path, text: str) -> ParsedModel:
+    parsed = ParsedModel()
     for heading, tokens in _sections(path, text):
-        _Section(draft, path, heading, tokens).read()
-    return draft
+        _Section(parsed, path, heading, tokens).read()
+    return parsed
 
 
 def _sections(path: Path, text: str) -> list[tuple[_Token, list[_Token]]]:
@@ -78,8 +78,10 @@ def _opens_section(match: re.Match[str], sections_before: int) -> bool:
 
 
 class _Section:
-    def __init__(self, draft: Draft, path: Path, heading: _Token, tokens: list[_Token]) -> None:
-        self._draft = draft
+    def __init__(
+        self, parsed: ParsedModel, path: Path, heading: _Token, tokens: list[_Token]
+    ) -> None:
+        self._parsed = parsed
         self._path = path
         self._heading = heading
         end = _Token("end", "", tokens[-1].line if tokens else heading.line)
@@ -120,16 +122,16 @@ class _Section:
         return file_error(self._path, line, f"{wanted} is due here, not {found}.{advice}")
 
     def _objective(self) -> None:
-        self._draft.maximize = self._heading.kind == "max"
+        self._parsed.maximize = self._heading.kind == "max"
         self._label()
-        terms, self._draft.constant = self._expression()
+        terms, self._parsed.constant = self._expression()
         for name, factor in terms.items():
-            self._draft.variables[name].objective = factor
+            self._parsed.variables[name].objective = factor
         self._take("end", "+, - or Subject To")
 
     def _row(self) -> None:
         line, name = self._next.line, self._label()
-        row = DraftRow()
+        row = ParsedRow()
         before = self._leading_limit()
         row.terms, constant = self._expression()
         if before:
@@ -141,19 +143,19 @@ class _Section:
         same_line = self._next.line == self._tokens[self._at - 1].line
         if same_line and self._next.kind != "end" and not labelled:
             raise self._unexpected("with only a number on the right side, a new line")
-        if name in self._draft.rows:
+        if name in self._parsed.rows:
             raise file_error(self._path, line, f"there are two rows {quoted(name)}. Rename one.")
-        self._draft.rows[name or self._spare_name()] = row
+        self._parsed.rows[name or self._spare_name()] = row
 
     def _spare_name(self) -> str:
-        name = f"c{len(self._draft.rows) + 1}"
+        name = f"c{len(self._parsed.rows) + 1}"
         while name in self._labels:
             name += "_"
         return name
 
     def _bound(self) -> None:
         before = self._leading_limit()
-        variable = self._draft.variable(self._take("name", "a variable"))
+        variable = self._parsed.variable(self._take("name", "a variable"))
         if before:
             _set_limit(variable, *before)
         elif self._next.text.lower() == "free":
@@ -164,7 +166,7 @@ class _Section:
             _set_limit(variable, self._take("compare", "<=, >=, = or free"), self._number())
 
     def _whole_variable(self) -> None:
-        variable = self._draft.variable(self._take("name", "a variable"))
+        variable = self._parsed.variable(self._take("name", "a variable"))
         variable.integer = True
         if self._heading.kind == "binaries":
             variable.lower, variable.upper = max(variable.lower, 0), min(variable.upper, 1)
@@ -205,7 +207,7 @@ class _Section:
                 constant += factor
             else:
                 name = self._take("name", "a number or a variable")
-                self._draft.variable(name)
+                self._parsed.variable(name)
                 terms[name] += factor
             more = self._next.kind == "sign"
         return dict(terms), constant
@@ -230,7 +232,7 @@ class _Section:
         return sign * float(self._take(self._next.kind))
 
 
-def _set_limit(owner: DraftRow | DraftVariable, compare: str, value: float) -> None:
+def _set_limit(owner: ParsedRow | ParsedVariable, compare: str, value: float) -> None:
     if "<" not in compare:
         owner.lower = value
     if ">" not in compare:

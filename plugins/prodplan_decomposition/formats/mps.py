@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from prodplan.toolkit import listed, quoted
-from prodplan_decomposition.formats.parsed import Draft, DraftRow, file_error, numbered_lines
+from prodplan_decomposition.formats.parsed import ParsedModel, ParsedRow, file_error, numbered_lines
 
 _NUMBER = re.compile(
     r"[-+]?(([0-9]+(\.[0-9]*)?|\.[0-9]+)([ed][-+]?[0-9]+)?|inf(inity)?)", re.I | re.A
@@ -21,7 +21,7 @@ class _LineError(Exception):
     """What is wrong with the line being read."""
 
 
-def read_mps(path: Path, text: str) -> Draft:
+def read_mps(path: Path, text: str) -> ParsedModel:
     """Reads the file as free MPS, and failing that as fixed MPS, whose names may hold spaces."""
     failures = []
     for split in (str.split, _fixed_fields):
@@ -51,7 +51,7 @@ class _Reader:
     def __init__(self, split: Callable[[str], list[str]]) -> None:
         self.line: int | None = None
         self._split = split
-        self._draft = Draft()
+        self._parsed = ParsedModel()
         self._objective = ""
         self._kinds: dict[str, str] = {}
         self._sides: dict[str, float] = {}
@@ -71,11 +71,11 @@ class _Reader:
             "BOUNDS": self._bound,
         }
 
-    def read(self, text: str) -> Draft:
+    def read(self, text: str) -> ParsedModel:
         section = "NAME"
         for self.line, line in numbered_lines(text):
             # PuLP writes the sense in a comment only.
-            self._draft.maximize |= line.startswith("*SENSE:Max")
+            self._parsed.maximize |= line.startswith("*SENSE:Max")
             if not line.strip() or line.startswith("*"):
                 continue
             first, *rest = line.split()
@@ -101,7 +101,7 @@ class _Reader:
     def _sense(self, fields: list[str]) -> None:
         if not re.fullmatch("(MAX|MIN)(IMI[SZ]E)?", " ".join(fields).upper()):
             raise _LineError(f"OBJSENSE is MAX or MIN, not {quoted(' '.join(fields))}.")
-        self._draft.maximize = fields[0].upper().startswith("MAX")
+        self._parsed.maximize = fields[0].upper().startswith("MAX")
 
     def _objective_name(self, fields: list[str]) -> None:
         self._objective = " ".join(fields)
@@ -113,7 +113,7 @@ class _Reader:
         if name in self._kinds:
             raise _LineError(f"there are two rows {quoted(name)}. Rename one.")
         self._kinds[name] = kind
-        self._draft.rows[name] = DraftRow()
+        self._parsed.rows[name] = ParsedRow()
         if kind == "N" and not self._objective:
             self._objective = name
 
@@ -125,9 +125,9 @@ class _Reader:
         if len(fields) not in (3, 5):
             raise _LineError("a line of COLUMNS holds a variable, then one or two rows and values.")
         name = fields[0]
-        self._draft.variable(name).integer |= self._in_integers
+        self._parsed.variable(name).integer |= self._in_integers
         for row, value in self._pairs(fields[1:]):
-            terms = self._draft.rows[row].terms
+            terms = self._parsed.rows[row].terms
             if name in terms:
                 raise _LineError(f"{name} has two values in the row {row}. Remove one.")
             terms[name] = value
@@ -157,19 +157,21 @@ class _Reader:
         if kind not in _WITH_VALUE + _WITHOUT_VALUE:
             kinds = listed(_WITH_VALUE + _WITHOUT_VALUE, "or")
             raise _LineError(f"the bound {quoted(kind)} is not supported. Use {kinds}.")
-        spare_value = len(names) == 3 or (len(names) == 2 and names[1] not in self._draft.variables)
+        spare_value = len(names) == 3 or (
+            len(names) == 2 and names[1] not in self._parsed.variables
+        )
         if names and (kind in _WITH_VALUE or (spare_value and _NUMBER.fullmatch(names[-1]))):
             value = _number(names.pop())
         if len(names) not in (1, 2):
             raise _LineError("a line of BOUNDS holds a kind, a name, a variable and a value.")
         if len(names) == 2:
             self._one_set("BOUNDS", names[0])
-        if names[-1] not in self._draft.variables:
+        if names[-1] not in self._parsed.variables:
             raise _LineError(f"there is no variable {quoted(names[-1])}. Add it to COLUMNS.")
         self._set_bound(names[-1], kind, value)
 
     def _set_bound(self, name: str, kind: str, value: float) -> None:
-        variable = self._draft.variables[name]
+        variable = self._parsed.variables[name]
         lowers = {"LO": value, "LI": value, "FX": value, "FR": -math.inf, "MI": -math.inf, "BV": 0}
         uppers = {"UP": value, "UI": value, "FX": value, "FR": math.inf, "PL": math.inf, "BV": 1}
         self._bounded.add(name)
@@ -181,22 +183,22 @@ class _Reader:
         variable.upper = uppers.get(kind, variable.upper)
         variable.integer |= kind in ("LI", "UI", "BV")
 
-    def _finish(self) -> Draft:
-        draft = self._draft
+    def _finish(self) -> ParsedModel:
+        parsed = self._parsed
         if self._objective:
             if self._kinds.get(self._objective) != "N":
                 raise _LineError(f"OBJNAME names {quoted(self._objective)}, which is no N row.")
-            for name, factor in draft.rows.pop(self._objective).terms.items():
-                draft.variables[name].objective = factor
-            draft.constant = 0.0 - self._sides.get(self._objective, 0.0)
-        for name, row in draft.rows.items():
+            for name, factor in parsed.rows.pop(self._objective).terms.items():
+                parsed.variables[name].objective = factor
+            parsed.constant = 0.0 - self._sides.get(self._objective, 0.0)
+        for name, row in parsed.rows.items():
             kind, side = self._kinds[name], self._sides.get(name, 0.0)
             span = self._ranges.get(name, 0.0 if kind == "E" else math.inf)
             if kind == "L" or (kind == "E" and span < 0):
                 row.lower, row.upper = -math.inf if math.isinf(span) else side - abs(span), side
             elif kind != "N":
                 row.lower, row.upper = side, math.inf if math.isinf(span) else side + abs(span)
-        for name, variable in draft.variables.items():
+        for name, variable in parsed.variables.items():
             if variable.integer and name not in self._bounded:
                 variable.upper = 1.0
-        return draft
+        return parsed

@@ -27,7 +27,7 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 @attrs.define
-class DraftVariable:
+class ParsedVariable:
     objective: float = 0.0
     lower: float = 0.0
     upper: float = math.inf
@@ -35,7 +35,7 @@ class DraftVariable:
 
 
 @attrs.define
-class DraftRow:
+class ParsedRow:
     terms: dict[str, float] = attrs.field(factory=dict)
     lower: float = -math.inf
     upper: float = math.inf
@@ -43,16 +43,16 @@ class DraftRow:
 
 
 @attrs.define
-class Draft:
-    variables: dict[str, DraftVariable] = attrs.field(factory=dict)
-    rows: dict[str, DraftRow] = attrs.field(factory=dict)
+class ParsedModel:
+    variables: dict[str, ParsedVariable] = attrs.field(factory=dict)
+    rows: dict[str, ParsedRow] = attrs.field(factory=dict)
     maximize: bool = False
     constant: float = 0.0
 
-    def variable(self, name: str) -> DraftVariable:
+    def variable(self, name: str) -> ParsedVariable:
         """The variable of this name, which is new if need be."""
         if name not in self.variables:
-            self.variables[name] = DraftVariable()
+            self.variables[name] = ParsedVariable()
         return self.variables[name]
 
     def fields(self) -> dict[str, Any]:
@@ -64,9 +64,9 @@ class Draft:
         }
 
 
-def _record(name: str, draft: DraftVariable | DraftRow) -> dict[str, Any]:
-    return attrs.asdict(draft, recurse=False) | {
+def _record(name: str, parsed: ParsedVariable | ParsedRow) -> dict[str, Any]:
+    return attrs.asdict(parsed, recurse=False) | {
         "name": name,
-        "lower": None if draft.lower <= -_ENDLESS else draft.lower,
-        "upper": None if draft.upper >= _ENDLESS else draft.upper,
+        "lower": None if parsed.lower <= -_ENDLESS else parsed.lower,
+        "upper": None if parsed.upper >= _ENDLESS else parsed.upper,
     }

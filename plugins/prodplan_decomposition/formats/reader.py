@@ -22,13 +22,13 @@ def recognises(path: Path, head: str) -> bool:
 def read(path: Path, text: str) -> dict[str, Any]:
     if path.suffix.lower() == ".dec":
         model_path = _partner(path, *_READERS)
-        draft = _READERS[model_path.suffix.lower()](model_path, read_text(model_path))
-        assign_blocks(draft, path, text)
+        parsed = _READERS[model_path.suffix.lower()](model_path, read_text(model_path))
+        assign_blocks(parsed, path, text)
     else:
-        draft = _READERS[path.suffix.lower()](path, text)
+        parsed = _READERS[path.suffix.lower()](path, text)
         dec_path = _partner(path, ".dec")
-        assign_blocks(draft, dec_path, read_text(dec_path))
-    return {"problem": "block-lp", "name": path.stem, **draft.fields()}
+        assign_blocks(parsed, dec_path, read_text(dec_path))
+    return {"problem": "block-lp", "name": path.stem, **parsed.fields()}
 
 
 def _partner(path: Path, *suffixes: str) -> Path:

@@ -6,12 +6,15 @@ import functools
 
 import prodplan
 from prodplan_decomposition.model.block_lp import add_prices, plan_of, program_of
+from prodplan_decomposition.plan import BlockPlan
 from prodplan_decomposition.problem import BlockLP
 from prodplan_decomposition.search.dantzig_wolfe import decompose
 from prodplan_decomposition.search.options import DecompositionOptions
 
 
-def run(problem: BlockLP, context: prodplan.Context, options: DecompositionOptions) -> None:
+def run(
+    problem: BlockLP, context: prodplan.Context[BlockPlan], options: DecompositionOptions
+) -> None:
     start = []
     if context.start is not None:
         given = dict(context.start.values)

@@ -11,7 +11,9 @@ from prodplan_decomposition.plan import BlockPlan
 from prodplan_decomposition.problem import BlockLP
 
 
-def build(problem: BlockLP, model: mip.Model, context: prodplan.Context) -> Callable[[], BlockPlan]:
+def build(
+    problem: BlockLP, model: mip.Model, context: prodplan.Context[BlockPlan]
+) -> Callable[[], BlockPlan]:
     variables, rows = program_of(problem).fill(model)
     if context.start is not None and model.num_int:
         given, pairs = dict(context.start.values), zip(problem.variables, variables, strict=True)

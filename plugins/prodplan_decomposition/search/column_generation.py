@@ -11,20 +11,20 @@ from prodplan.toolkit import np
 from prodplan_decomposition.search.layout import Layout, Vector
 from prodplan_decomposition.search.master import Column, Master
 from prodplan_decomposition.search.options import DecompositionOptions
-from prodplan_decomposition.search.pricing import Offer, Subproblem, Subproblems
-from prodplan_decomposition.search.stabilisation import Steering
+from prodplan_decomposition.search.pricing import Proposal, Subproblem, Subproblems
+from prodplan_decomposition.search.stabilisation import Stabilisation
 
 Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "stuck"]
 
 # A smaller shortfall may be solver noise.
 _REAL_SHORTFALL = 1e-6
 _IMPROVEMENT, _CLOSED = 1e-10, 1e-9
-_ROUNDS_BETWEEN_STOCKTAKES = 10
+_ROUNDS_BETWEEN_PURGES = 10
 # A box is too small once it promises less than this share of the gap.
-_CRAMPED = 0.03
+_TOO_SMALL = 0.03
 
 
-class Rounds:
+class ColumnGeneration:
     """Each round prices the blocks and solves the master. It gives a verdict, or None to go on."""
 
     def __init__(
@@ -41,59 +41,62 @@ class Rounds:
         self.count = 0
         typical = layout.typical_prices() if options.box_step else None
         # One for each phase: the bound of phase 1 is on the shortfall.
-        self._steerings = {1: Steering(options.smoothing), 2: Steering(options.smoothing, typical)}
+        self._stabilisations = {
+            1: Stabilisation(options.smoothing),
+            2: Stabilisation(options.smoothing, typical),
+        }
         self._gap = max(context.gap, _CLOSED)
         self._waiting: list[int] = []
 
     @property
     def bound(self) -> float:
         """The best Lagrangian bound on the true objective."""
-        return self._steerings[2].bound
+        return self._stabilisations[2].bound
 
     @property
     def best_prices(self) -> Vector | None:
         """The prices of the linking rows that gave the best bound."""
-        return self._steerings[2].centre
+        return self._stabilisations[2].centre
 
     def first(self, start: Iterable[Mapping[int, float]]) -> Verdict | None:
         """Solves each block alone, and gives the master a point of every one."""
         self.count, layout = 1, self._layout
         everyone = range(len(layout.blocks))
-        offers = self._price(everyone, self.master.prices, phase=2)
-        endless = [k for k, offer in offers.items() if offer.kind in ("ray", "unknown")]
+        proposals = self._price(everyone, self.master.prices, phase=2)
+        endless = [k for k, proposal in proposals.items() if proposal.kind in ("ray", "unknown")]
         anywhere = self._price(endless, self.master.prices, phase=1) if endless else {}
-        points = offers | anywhere
-        if any(offer.kind == "infeasible" for offer in points.values()):
+        points = proposals | anywhere
+        if any(proposal.kind == "infeasible" for proposal in points.values()):
             return "infeasible"
-        if sum(offer.kind == "point" for offer in points.values()) < len(everyone):
+        if sum(proposal.kind == "point" for proposal in points.values()) < len(everyone):
             return "stuck"
-        for column in (*self._columns(offers), *self._columns(anywhere)):
+        for column in (*self._columns(proposals), *self._columns(anywhere)):
             self.master.add(column)
         self._add_point(np.clip(0.0, layout.lower, layout.upper), range(len(layout.parts)))
         # The columns of an earlier run say more about the prices than this round has.
-        self._steerings[2].trusts_master = self._add_start(start) > len(layout.parts)
+        self._stabilisations[2].trusts_master = self._add_start(start) > len(layout.parts)
         return self._solve_master()
 
     def next(self) -> Verdict | None:
         self.count += 1
         self.master.age += 1
-        master, steering = self.master, self._steerings[self.master.phase]
-        chosen, unsmoothed = self._blocks_due(), not steering.pull
-        offers = self._price(chosen, steering.prices(master.prices), master.phase)
-        if master.phase == 1 and steering.bound > _REAL_SHORTFALL:
+        master, stabilisation = self.master, self._stabilisations[self.master.phase]
+        chosen, unsmoothed = self._blocks_due(), not stabilisation.centre_weight
+        proposals = self._price(chosen, stabilisation.prices(master.prices), master.phase)
+        if master.phase == 1 and stabilisation.bound > _REAL_SHORTFALL:
             return "infeasible"
         least = -_IMPROVEMENT * max(1.0, abs(master.value)) / max(1, len(self._layout.parts))
         # A column that is of no use to the master yet still tells it about prices near the centre.
-        new = [column for column in self._columns(offers) if master.add(column)]
+        new = [column for column in self._columns(proposals) if master.add(column)]
         found = any(master.reduced_cost(column) < least for column in new)
         full = len(chosen) == len(self._layout.blocks)
         if found or full:
-            steering.note_columns(found)
+            stabilisation.note_columns(found)
         if not found:
             self._waiting = []
         if found or not (full and unsmoothed):
             return self._solve_master()
-        if any(offers.get(k, Offer("unknown")).values is None for k in chosen):
+        if any(proposals.get(k, Proposal("unknown")).values is None for k in chosen):
             return "stuck"
         return self._without_new_columns()
 
@@ -103,7 +106,7 @@ class Rounds:
             return "infeasible" if self.master.value > _REAL_SHORTFALL else self._begin_phase_two()
         if self.master.keeps_links:
             return "optimal"
-        self._steerings[2].widen()
+        self._stabilisations[2].widen()
         return self._solve_master()
 
     def _blocks_due(self) -> Sequence[int]:
@@ -116,40 +119,40 @@ class Rounds:
         self._waiting = list(everyone)
         return everyone
 
-    def _price(self, chosen: Sequence[int], prices: Vector, phase: int) -> dict[int, Offer]:
+    def _price(self, chosen: Sequence[int], prices: Vector, phase: int) -> dict[int, Proposal]:
         layout = self._layout
         reduced = layout.cost * (phase == 2) - layout.links.priced(prices)
         costs = {k: reduced[layout.blocks[k].variables] for k in chosen}
-        offers = self._subproblems.each(Subproblem.price, costs)
-        if sum(offer.kind == "point" for offer in offers.values()) == len(layout.blocks):
-            self._take_bound(offers, prices, reduced, phase)
-        return offers
+        proposals = self._subproblems.each(Subproblem.price, costs)
+        if sum(proposal.kind == "point" for proposal in proposals.values()) == len(layout.blocks):
+            self._take_bound(proposals, prices, reduced, phase)
+        return proposals
 
     def _take_bound(
-        self, offers: Mapping[int, Offer], prices: Vector, reduced: Vector, phase: int
+        self, proposals: Mapping[int, Proposal], prices: Vector, reduced: Vector, phase: int
     ) -> None:
         """The Lagrangian bound: the least cost with the linking rows priced instead of kept."""
         layout = self._layout
-        point = self._joined(offers)
+        point = self._joined(proposals)
         point[layout.loose] = layout.best_loose(reduced)
         if np.isfinite(point).all():
             bound = float(reduced @ point) + layout.limits_priced(prices)
             bound += layout.constant * (phase == 2)
-            self._steerings[phase].note_bound(prices, bound, promised=self.master.value)
+            self._stabilisations[phase].note_bound(prices, bound, promised=self.master.value)
 
-    def _joined(self, offers: Mapping[int, Offer]) -> Vector:
+    def _joined(self, proposals: Mapping[int, Proposal]) -> Vector:
         whole = np.zeros(len(self._layout.cost))
-        for k, offer in offers.items():
-            if offer.values is not None:
-                whole[self._layout.blocks[k].variables] = offer.values
+        for k, proposal in proposals.items():
+            if proposal.values is not None:
+                whole[self._layout.blocks[k].variables] = proposal.values
         return whole
 
-    def _columns(self, offers: Mapping[int, Offer]) -> list[Column]:
-        whole = self._joined(offers)
+    def _columns(self, proposals: Mapping[int, Proposal]) -> list[Column]:
+        whole = self._joined(proposals)
         return [
-            Column.of(self._layout, part, whole, offer.kind == "ray")
-            for k, offer in offers.items()
-            if offer.values is not None
+            Column.of(self._layout, part, whole, proposal.kind == "ray")
+            for k, proposal in proposals.items()
+            if proposal.values is not None
             for part in self._layout.parts_of[k]
         ]
 
@@ -171,23 +174,23 @@ class Rounds:
         return sum(self.master.add(Column.of(self._layout, k, whole, False)) for k in kept)
 
     def _solve_master(self) -> Verdict | None:
-        master, steering = self.master, self._steerings[2]
+        master, stabilisation = self.master, self._stabilisations[2]
         if master.phase == 1:
             if master.solve() != "optimal":
                 return "stuck"
             return self._begin_phase_two() if master.keeps_links else None
-        stocktakes, rounds_since = divmod(self.count, _ROUNDS_BETWEEN_STOCKTAKES)
+        purges, rounds_since = divmod(self.count, _ROUNDS_BETWEEN_PURGES)
         # Inside a box the master may give no plan.
-        if steering.box() is not None and not (rounds_since and master.best_cost < math.inf):
+        if stabilisation.box() is not None and not (rounds_since and master.best_cost < math.inf):
             master.solve()
         if not rounds_since:
-            # Patience grows, so that columns cannot go and come back for ever.
-            master.clear_out(patience=_ROUNDS_BETWEEN_STOCKTAKES + stocktakes // 2)
-        while (box := steering.box()) is not None and master.solve(box) == "optimal":
-            cramped = master.value - self.bound < _CRAMPED * (master.best_cost - self.bound)
-            if master.keeps_links or not (cramped or self._near_bound(master.value)):
+            # The age allowed grows, so that columns cannot go and come back for ever.
+            master.purge(max_age=_ROUNDS_BETWEEN_PURGES + purges // 2)
+        while (box := stabilisation.box()) is not None and master.solve(box) == "optimal":
+            too_small = master.value - self.bound < _TOO_SMALL * (master.best_cost - self.bound)
+            if master.keeps_links or not (too_small or self._near_bound(master.value)):
                 return "optimal" if self._near_bound(master.best_cost) else None
-            steering.widen()
+            stabilisation.widen()
         status = master.solve()
         if status != "optimal":
             return "unbounded" if status == "unbounded" else "stuck"

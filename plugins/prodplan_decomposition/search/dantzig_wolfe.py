@@ -12,7 +12,7 @@ import attrs
 from prodplan import Context, DeclinedError, Plan
 from prodplan.toolkit import np
 from prodplan_decomposition.model.program import BlockProgram
-from prodplan_decomposition.search.column_generation import Rounds, Verdict
+from prodplan_decomposition.search.column_generation import ColumnGeneration, Verdict
 from prodplan_decomposition.search.layout import Layout, Vector
 from prodplan_decomposition.search.options import DecompositionOptions
 from prodplan_decomposition.search.pricing import Subproblem, Subproblems
@@ -81,43 +81,43 @@ class _Search:
         self._subproblems = subproblems
         self._read_plan = read_plan
         self._options = options
-        self._rounds = Rounds(context, layout, subproblems, options)
+        self._generation = ColumnGeneration(context, layout, subproblems, options)
         self._history: list[dict[str, Any]] = []
         self._reported_cost = math.inf
         self._report_seconds = 0.0
         self._report_due = 0.0
 
     def run(self, start: Iterable[Mapping[int, float]]) -> Solution | None:
-        context, rounds = self._context, self._rounds
+        context, generation = self._context, self._generation
         most_to_finish, began = _MOST_TIME_TO_FINISH * context.time_left, time.monotonic()
-        verdict = rounds.first(start)
+        verdict = generation.first(start)
         slowest_round = time.monotonic() - began
         while True:
             self._record()
-            if verdict or rounds.count == self._options.max_rounds:
+            if verdict or generation.count == self._options.max_rounds:
                 return self._finish(verdict)
             if time.monotonic() >= self._report_due:
                 self._report_mix()
             to_finish = min(2 * slowest_round + 3 * self._report_seconds, most_to_finish)
-            reserve = to_finish if rounds.master.phase == 2 else 0.0
+            reserve = to_finish if generation.master.phase == 2 else 0.0
             if context.time_left <= reserve and context.should_stop(reserve):
                 return self._finish(None)
             began = time.monotonic()
-            verdict = rounds.next()
+            verdict = generation.next()
             slowest_round = max(slowest_round, time.monotonic() - began)
 
     def _record(self) -> None:
-        rounds, master, sign = self._rounds, self._rounds.master, self._layout.sign
-        bound = sign * rounds.bound + 0.0 if math.isfinite(rounds.bound) else None
+        generation, master, sign = self._generation, self._generation.master, self._layout.sign
+        bound = sign * generation.bound + 0.0 if math.isfinite(generation.bound) else None
         objective = sign * master.best_cost + 0.0 if master.best_cost < math.inf else None
         self._context.report_bound(bound)
         self._history.append(
-            {"round": rounds.count, "phase": master.phase, "objective": objective}
+            {"round": generation.count, "phase": master.phase, "objective": objective}
             | {"bound": bound, "columns": len(master.columns)}
         )
 
     def _report_mix(self) -> None:
-        master = self._rounds.master
+        master = self._generation.master
         if master.best_cost < self._reported_cost:
             began = time.monotonic()
             self._reported_cost = master.best_cost
@@ -133,20 +133,20 @@ class _Search:
     def _publish_history(self) -> None:
         self._context.add_table("rounds", self._history)
         self._context.add_stats(
-            rounds=self._rounds.count,
+            rounds=self._generation.count,
             blocks=len(self._layout.blocks),
             linking_rows=len(self._layout.link_rows),
-            columns=len(self._rounds.master.columns),
+            columns=len(self._generation.master.columns),
             processes=self._subproblems.processes,
         )
 
     def _finish(self, verdict: Verdict | None) -> Solution | None:
-        context, master = self._context, self._rounds.master
+        context, master = self._context, self._generation.master
         self._publish_history()
         if verdict == "infeasible":
             context.report_infeasible()
             return None
-        boundless = master.phase == 2 and self._rounds.bound == -math.inf
+        boundless = master.phase == 2 and self._generation.bound == -math.inf
         if verdict == "unbounded" or (boundless and master.falls_without_end()):
             context.report_unbounded()
             return None
@@ -158,30 +158,30 @@ class _Search:
         if verdict is None and master.phase == 2 and not master.keeps_links:
             master.solve()
         if master.best_cost == math.inf:
-            if self._rounds.count == self._options.max_rounds:
+            if self._generation.count == self._options.max_rounds:
                 context.report_no_plan("No plan was found in the rounds allowed. Raise max_rounds.")
             return None
         self._report_mix()
         prices = self._prices() if verdict == "optimal" else None
         values = master.best_values
-        if self._options.polish and self._report(polished := self._polished(values)):
-            values = polished
+        if self._options.polish and self._report(reoptimised := self._reoptimised(values)):
+            values = reoptimised
         if verdict == "optimal":
-            self._forgive_noise()
+            self._close_gap_within_noise()
         points = (column for column in master.columns if not column.is_ray)
         columns = [
             dict(zip(each.variables.tolist(), each.values.tolist(), strict=True)) for each in points
         ]
         return Solution(values.tolist(), prices, columns)
 
-    def _forgive_noise(self) -> None:
+    def _close_gap_within_noise(self) -> None:
         """Near an objective of 0, noise alone would leave a wide relative gap."""
         objective, bound = self._context.objective, self._context.bound
         if objective is not None and bound is not None and abs(objective - bound) <= _NOISE:
             self._context.report_bound(objective)
 
     def _prices(self) -> list[float] | None:
-        layout, of_links = self._layout, self._rounds.best_prices
+        layout, of_links = self._layout, self._generation.best_prices
         if of_links is None:
             return None
         reduced = layout.cost - layout.links.priced(of_links)
@@ -195,7 +195,7 @@ class _Search:
             prices[block.rows] = duals[k]
         return [layout.sign * price + 0.0 for price in prices.tolist()]
 
-    def _polished(self, values: Vector) -> Vector:
+    def _reoptimised(self, values: Vector) -> Vector:
         """Each block's best point with its share of the linking rows, and of their slack."""
         layout = self._layout
         activity = layout.links.times(values)
@@ -208,8 +208,8 @@ class _Search:
         for k, block in enumerate(layout.blocks):
             share = block.links.times(values[block.variables])
             tasks[k] = layout.cost[block.variables], block.links, share - below, share + above
-        polished = values.copy()
-        for k, point in self._subproblems.each(Subproblem.polish, tasks).items():
+        reoptimised = values.copy()
+        for k, point in self._subproblems.each(Subproblem.solve_within, tasks).items():
             if point is not None:
-                polished[layout.blocks[k].variables] = point
-        return polished
+                reoptimised[layout.blocks[k].variables] = point
+        return reoptimised

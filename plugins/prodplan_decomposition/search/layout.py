@@ -83,12 +83,14 @@ class Region:
     upper: Vector
 
     def holds(self, point: Vector) -> bool:
-        room = _FEASIBLE + 1e-10 * np.abs(point).max(initial=0)
+        tolerance = _FEASIBLE + 1e-10 * np.abs(point).max(initial=0)
         sides = (
             (self.matrix.times(point), self.row_lower, self.row_upper),
             (point, self.lower, self.upper),
         )
-        return all(((low - room <= at) & (at <= high + room)).all() for at, low, high in sides)
+        return all(
+            ((low - tolerance <= at) & (at <= high + tolerance)).all() for at, low, high in sides
+        )
 
     def directions(self) -> Region:
         """The directions in which the region has no end, cut off at a length of 1."""
@@ -197,19 +199,19 @@ def _rows(program: BlockProgram, numbers: list[int]) -> tuple[Matrix, Vector, Ve
 
 def _connected(rows: Mapping[int, Iterable[int]]) -> list[list[int]]:
     """The rows' numbers, in groups that share no variable."""
-    leaders = {number: number for number in rows}
+    parents = {number: number for number in rows}
 
-    def leader(number: int) -> int:
-        while leaders[number] != number:
-            leaders[number] = leaders[leaders[number]]
-            number = leaders[number]
+    def root(number: int) -> int:
+        while parents[number] != number:
+            parents[number] = parents[parents[number]]
+            number = parents[number]
         return number
 
     first_row: dict[int, int] = {}
     for number, variables in rows.items():
         for other in {first_row.setdefault(variable, number) for variable in variables}:
-            leaders[leader(other)] = leader(number)
+            parents[root(other)] = root(number)
     groups: dict[int, list[int]] = defaultdict(list)
     for number in rows:
-        groups[leader(number)].append(number)
+        groups[root(number)].append(number)
     return list(groups.values())

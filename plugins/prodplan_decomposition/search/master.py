@@ -1,4 +1,4 @@
-"""The restricted master: the best mix of the columns that the blocks have offered."""
+"""The restricted master: the best mix of the columns that the blocks have proposed."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from prodplan_decomposition.search.layout import Layout, Vector
 
 _NOISE, _TRACE, _FALLING = 1e-11, 1e-9, -1e-6
 # A smaller master is quick to solve however many idle columns it has.
-_ENTRIES_WORTH_CLEARING = 5_000
+_ENTRIES_WORTH_PURGING = 5_000
 
 
 class Column(NamedTuple):
@@ -38,7 +38,7 @@ class Column(NamedTuple):
         cost = float(layout.cost[variables] @ values)
         return cls(part, is_ray, variables[used], values[used], cost, rows, activity[rows])
 
-    def likeness(self) -> Hashable:
+    def signature(self) -> Hashable:
         figures = np.append(self.entries, self.cost).round(9)
         return self.part, self.is_ray, self.rows.tobytes(), figures.tobytes()
 
@@ -106,9 +106,9 @@ class Master:
 
     def add(self, column: Column) -> bool:
         """Adds a column, unless the master has its like already."""
-        if (likeness := column.likeness()) in self._known:
+        if (signature := column.signature()) in self._known:
             return False
-        self._known.add(likeness)
+        self._known.add(signature)
         activity = np.zeros(len(self._links))
         activity[column.rows] = column.entries
         if not column.is_ray and (origin := self._origins.get(column.part)):
@@ -213,16 +213,16 @@ class Master:
         self.phase = 2
         self._build({})
 
-    def clear_out(self, patience: int) -> None:
+    def purge(self, max_age: int) -> None:
         """Drops the columns that were idle for so many rounds. The best mix stays possible."""
-        if sum(len(column.rows) for column in self.columns) < _ENTRIES_WORTH_CLEARING:
+        if sum(len(column.rows) for column in self.columns) < _ENTRIES_WORTH_PURGING:
             return
         by_weight = sorted(self._in_use(), key=lambda each: each[0])
         origins = {column.part: column for _, column in by_weight if not column.is_ray}
         self._last_used = {
             key: then
             for key, then in self._last_used.items()
-            if self.age - then <= patience or key in self._in_best
+            if self.age - then <= max_age or key in self._in_best
         }
         self.columns = [column for column in self.columns if id(column) in self._last_used]
         self._weights = []

@@ -17,11 +17,11 @@ _ENTRIES_FOR_A_PROCESS = 40_000
 _FALLING, _HUGE = -1e-9, 1e9
 
 
-class Offer(NamedTuple):
+class Proposal(NamedTuple):
     """A block's best point at some costs, or a ray along which its cost falls without end."""
 
     kind: Literal["point", "ray", "infeasible", "unknown"]
-    values: Any = None
+    values: Vector | None = None
 
 
 class _WarmModel:
@@ -69,7 +69,7 @@ class Subproblem:
         self._points = _WarmModel(context, region)
         self._rays: _WarmModel | None = None
 
-    def price(self, costs: Vector) -> Offer:
+    def price(self, costs: Vector) -> Proposal:
         status = self._points.solve(costs)
         point = self._points.values() if status == "optimal" else None
         # CBC may give an unbounded block a huge optimum.
@@ -78,23 +78,23 @@ class Subproblem:
             if self._rays.solve(costs) == "optimal":
                 ray = self._rays.values()
                 if costs @ ray < _FALLING:
-                    return Offer("ray", ray)
+                    return Proposal("ray", ray)
         if point is not None:
-            return Offer("point", point)
-        return Offer("infeasible" if status == "infeasible" else "unknown")
+            return Proposal("point", point)
+        return Proposal("infeasible" if status == "infeasible" else "unknown")
 
     def duals(self, costs: Vector) -> list[float] | None:
         """The prices of the block's own rows at these costs."""
         return self._points.duals() if self._points.solve(costs) == "optimal" else None
 
-    def polish(self, task: tuple[Vector, Matrix, Vector, Vector]) -> Vector | None:
+    def solve_within(self, task: tuple[Vector, Matrix, Vector, Vector]) -> Vector | None:
         """The best point within limits on the linking rows. The block cannot be priced again."""
         costs, links, lower, upper = task
         self._points.add_rows(links, lower, upper)
         return self._points.values() if self._points.solve(costs) == "optimal" else None
 
 
-class _Desk:
+class _LocalBlocks:
     """The blocks of one process. Each is built when it is first needed."""
 
     def __init__(self, context: Context, regions: dict[int, Region]) -> None:
@@ -127,8 +127,8 @@ class Subproblems:
             shares[lightest][number] = blocks[number].region
             loads[lightest] += sizes[number]
         self._shares = shares
-        self._own = _Desk(context, shares[0])
-        self._helpers = [context.helper(_Desk, share) for share in shares[1:]]
+        self._own = _LocalBlocks(context, shares[0])
+        self._helpers = [context.helper(_LocalBlocks, share) for share in shares[1:]]
 
     def each(
         self, action: Callable[[Subproblem, Any], Answer], tasks: Mapping[int, Any]
@@ -136,7 +136,7 @@ class Subproblems:
         """`action(subproblem, task)` for these blocks. At the deadline, some have no answer."""
         own, *others = ({k: tasks[k] for k in share if k in tasks} for share in self._shares)
         futures = [
-            helper.submit(_Desk.work, action, theirs)
+            helper.submit(_LocalBlocks.work, action, theirs)
             for helper, theirs in zip(self._helpers, others, strict=True)
             if theirs
         ]

@@ -18,7 +18,7 @@ _GROWTH, _SHRINKAGE = 2.0, 0.9
 _SUCCESS = 0.5
 
 
-class Steering:
+class Stabilisation:
     def __init__(self, smoothing: float, typical_prices: Vector | None = None) -> None:
         self.bound = -math.inf
         self.centre: Vector | None = None
@@ -29,16 +29,16 @@ class Steering:
         self._misses = 0
 
     @property
-    def pull(self) -> float:
-        """The weight of the centre now. It fades while the blocks offer nothing of use."""
+    def centre_weight(self) -> float:
+        """The weight of the centre now. It fades while the blocks propose nothing of use."""
         if self.centre is None or self.trusts_master:
             return 0.0
         return max(0.0, 1 - 2.0 ** min(self._misses, 60) * (1 - self._smoothing))
 
     def prices(self, of_master: Vector) -> Vector:
-        if self.centre is None or not self.pull:
+        if self.centre is None or not self.centre_weight:
             return of_master
-        return self.pull * self.centre + (1 - self.pull) * of_master
+        return self.centre_weight * self.centre + (1 - self.centre_weight) * of_master
 
     def box(self) -> tuple[Vector, Vector] | None:
         """The least and the most that the master's prices may be."""
@@ -55,7 +55,7 @@ class Steering:
     def note_bound(self, prices: Vector, bound: float, promised: float) -> None:
         """Takes in the bound at some prices, where the master promised one at its own."""
         if self.box() is not None:
-            hoped = (1 - self.pull) * (promised - self.bound)
+            hoped = (1 - self.centre_weight) * (promised - self.bound)
             if bound < self.bound:
                 self._width = max(_NARROWEST, self._width * _SHRINKAGE)
             elif bound - self.bound > _SUCCESS * hoped:

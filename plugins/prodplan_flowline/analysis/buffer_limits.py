@@ -13,7 +13,7 @@ from prodplan_flowline.plan import LARGEST_BUFFER, Buffer, BufferPlan
 
 
 @attrs.frozen
-class Room:
+class BufferLimits:
     """For each buffer: the station before it, and its least and its most spaces."""
 
     names: tuple[str, ...]
@@ -23,13 +23,13 @@ class Room:
     """The spaces to place: total_buffer, or else those that are fixed."""
 
     @classmethod
-    def of(cls, problem: FlowLineData) -> Room:
+    def of(cls, problem: FlowLineData) -> BufferLimits:
         stations = problem.stations[:-1]
-        limits = ((each.buffer, each.max_buffer, LARGEST_BUFFER) for each in stations)
+        given = ((each.buffer, each.max_buffer, LARGEST_BUFFER) for each in stations)
         return cls(
             tuple(station.name for station in stations),
             tuple(station.buffer or 0 for station in stations),
-            tuple(min(size for size in each if size is not None) for each in limits),
+            tuple(min(size for size in each if size is not None) for each in given),
             problem.total_buffer or sum(station.buffer or 0 for station in stations),
         )
 
@@ -53,9 +53,9 @@ class Room:
         """The most even allocation. Odd spaces go to the middle, where they tend to do most."""
         size = bisect_right(range(total + 1), total, key=lambda each: sum(self.level(each))) - 1
         sizes = list(self.level(size))
-        with_room = [k for k in self.free if sizes[k] < self.most[k]]
-        with_room.sort(key=lambda k: abs(2 * k + 1 - len(sizes)))
-        for k in with_room[: total - sum(sizes)]:
+        below_most = [k for k in self.free if sizes[k] < self.most[k]]
+        below_most.sort(key=lambda k: abs(2 * k + 1 - len(sizes)))
+        for k in below_most[: total - sum(sizes)]:
             sizes[k] += 1
         return tuple(sizes)
 

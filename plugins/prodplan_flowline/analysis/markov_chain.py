@@ -11,7 +11,7 @@ from typing import Any
 
 from prodplan.toolkit import np
 from prodplan_flowline.analysis.line import Line, Performance, Sizes
-from prodplan_flowline.analysis.sampling import Floats
+from prodplan_flowline.analysis.sampling import Floats, Indices
 
 MOST_STATES = 50_000
 
@@ -77,7 +77,7 @@ def _states(line: Line, shape: list[int]) -> tuple[Any, Any, Any]:
     return np.flatnonzero(possible), blocked[:, possible], starved[:, possible]
 
 
-def _matrix(values: Floats, rows: Any, columns: Any, size: int) -> Any:
+def _matrix(values: Floats, rows: Indices, columns: Indices, size: int) -> Any:
     from scipy import sparse
 
     return sparse.csr_array((values, (rows, columns)), (size, size))
@@ -94,7 +94,7 @@ def _by_elimination(jumps: Any) -> Any:
     return factors.solve(factors.solve(factors.solve(np.ones(count))))
 
 
-def _by_iteration(jumps: Any, classes: list[Any]) -> Any:
+def _by_iteration(jumps: Any, classes: list[Indices]) -> Any:
     """Arnoldi's method on a whole round of the classes, since it stalls on a periodic chain."""
     from scipy.sparse import linalg
 

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from typing import Any
 
 from prodplan.toolkit import np
 from prodplan_flowline.analysis.line import Line, Sizes
-from prodplan_flowline.analysis.sampling import Floats
+from prodplan_flowline.analysis.sampling import Floats, Indices
 
 
 class Run:
@@ -56,15 +55,15 @@ def compiled() -> Callable[..., None]:
 
 
 def _advance(
-    times: Any,
+    times: Floats,
     blocks_before: bool,
-    edges: Any,
-    cursors: Any,
-    rings: Any,
-    left: Any,
+    edges: Indices,
+    cursors: Indices,
+    rings: Floats,
+    left: Floats,
     tally: bool,
-    starved: Any,
-    blocked: Any,
+    starved: Floats,
+    blocked: Floats,
 ) -> None:
     # Conditional expressions compile sooner than `max`, and to a single instruction.
     for part in range(times.shape[1]):

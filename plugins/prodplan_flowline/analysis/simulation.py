@@ -83,13 +83,13 @@ def chunks_to_forget(line: Line, spaces: int) -> int:
 def _mean_and_half_width(batches: Floats) -> tuple[float, float]:
     """The mean of the first column, with the others as control variates.
 
-    Their true mean is 0, so a regression on them takes out most of the luck of the draw.
+    Their true mean is 0, so a regression on them takes out most of the sampling error.
     """
-    paces, luck = batches[:, 0], batches[:, 1:]
-    group = math.ceil(luck.shape[1] / _MOST_CONTROLS)
-    luck = np.add.reduceat(luck, np.arange(0, luck.shape[1], group), axis=1)
-    luck = luck[:, luck.std(axis=0) > 1e-9]
-    design = np.column_stack([np.ones(len(paces)), luck / luck.std(axis=0)])
+    paces, controls = batches[:, 0], batches[:, 1:]
+    group = math.ceil(controls.shape[1] / _MOST_CONTROLS)
+    controls = np.add.reduceat(controls, np.arange(0, controls.shape[1], group), axis=1)
+    controls = controls[:, controls.std(axis=0) > 1e-9]
+    design = np.column_stack([np.ones(len(paces)), controls / controls.std(axis=0)])
     inverse = np.linalg.pinv(design)
     fit = inverse @ paces
     freedom = len(paces) - design.shape[1]

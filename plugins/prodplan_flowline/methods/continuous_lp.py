@@ -10,9 +10,10 @@ import attrs
 import prodplan
 from prodplan import Field
 from prodplan.toolkit import mip, too_large
-from prodplan_flowline.analysis.buffer_limits import Room
+from prodplan_flowline.analysis.buffer_limits import BufferLimits
 from prodplan_flowline.analysis.line import PAPER, Line
 from prodplan_flowline.analysis.sampling import Purpose, Sample
+from prodplan_flowline.plan import BufferPlan
 from prodplan_flowline.problem import FlowLine
 
 Grid = list[list["mip.Var"]]
@@ -26,9 +27,9 @@ class Options:
 
 
 def build(
-    problem: FlowLine, model: mip.Model, options: Options, context: prodplan.Context
+    problem: FlowLine, model: mip.Model, options: Options, context: prodplan.Context[BufferPlan]
 ) -> Callable[[prodplan.Context], None]:
-    line, room = Line.of(problem), Room.of(problem)
+    line, limits = Line.of(problem), BufferLimits.of(problem)
     count = options.warm_up + options.parts
     # In the slowest station's time for a part, so that the user's unit cannot upset the solver.
     unit = line.slowest.own_time
@@ -43,13 +44,13 @@ def build(
     # 1.
     model.objective = mip.minimize(mip.xsum(time for row in start + finish for time in row))
     process_in_turn(line, model, start, finish, times)
-    pass_parts_on(room, model, start, finish)
-    wait_for_space(line, room, model, start, finish)
+    pass_parts_on(limits, model, start, finish)
+    wait_for_space(line, limits, model, start, finish)
 
-    def read(context: prodplan.Context) -> None:
+    def read(context: prodplan.Context[BufferPlan]) -> None:
         warm = finish[-1][options.warm_up - 1].x if options.warm_up else 0.0
         elapsed = unit * (finish[-1][-1].x - warm)
-        context.report(room.plan(room.least), options.parts / elapsed if elapsed else None)
+        context.report(limits.plan(limits.least), options.parts / elapsed if elapsed else None)
 
     return read
 
@@ -65,16 +66,18 @@ def process_in_turn(
                 model.add_constr(start[k][w] >= finish[k][w - 1], f"turn[{stage.name},{w + 1}]")
 
 
-def pass_parts_on(room: Room, model: mip.Model, start: Grid, finish: Grid) -> None:
+def pass_parts_on(limits: BufferLimits, model: mip.Model, start: Grid, finish: Grid) -> None:
     """3. Its slack is the wait in the buffer."""
-    for k, name in enumerate(room.names):
+    for k, name in enumerate(limits.names):
         for w, left in enumerate(finish[k]):
             model.add_constr(start[k + 1][w] >= left, f"pass[{name},{w + 1}]")
 
 
-def wait_for_space(line: Line, room: Room, model: mip.Model, start: Grid, finish: Grid) -> None:
+def wait_for_space(
+    line: Line, limits: BufferLimits, model: mip.Model, start: Grid, finish: Grid
+) -> None:
     """5. Before service it holds back the start, in a form that also serves a buffer of 0."""
-    for k, (name, size) in enumerate(zip(room.names, room.least, strict=True)):
+    for k, (name, size) in enumerate(zip(limits.names, limits.least, strict=True)):
         held, freeing, lag = (
             (start[k], finish[k + 1], size + 1)
             if line.blocks_before

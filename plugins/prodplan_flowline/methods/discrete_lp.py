@@ -11,9 +11,10 @@ import attrs
 import prodplan
 from prodplan import Field
 from prodplan.toolkit import listed, mip, np, too_large
-from prodplan_flowline.analysis.buffer_limits import Room, changed
+from prodplan_flowline.analysis.buffer_limits import BufferLimits, changed
 from prodplan_flowline.analysis.line import PAPER, Line, Sizes
 from prodplan_flowline.analysis.sampling import Purpose, Sample, Source
+from prodplan_flowline.plan import BufferPlan
 from prodplan_flowline.problem import FlowLine
 
 Grid = list[list["mip.Var"]]
@@ -40,10 +41,10 @@ class Options:
 
 
 def build(
-    problem: FlowLine, model: mip.Model, options: Options, context: prodplan.Context
+    problem: FlowLine, model: mip.Model, options: Options, context: prodplan.Context[BufferPlan]
 ) -> dict[int, mip.Var]:
     """Fills the model, and returns the size of each buffer that is not fixed."""
-    line, room = Line.of(problem), Room.of(problem)
+    line, limits = Line.of(problem), BufferLimits.of(problem)
     length, horizon = options.length_for(line), options.warm_up + options.periods
     sources = Sample(line, Purpose.MODEL, context.seed).sources
     # 8 and 9.
@@ -56,23 +57,26 @@ def build(
     ]
     # 10.
     stock = [
-        [model.add_var(f"stock[{name},{t + 1}]", ub=min(most, room.total)) for t in range(horizon)]
-        for name, most in zip(room.names, room.most, strict=True)
+        [
+            model.add_var(f"stock[{name},{t + 1}]", ub=min(most, limits.total))
+            for t in range(horizon)
+        ]
+        for name, most in zip(limits.names, limits.most, strict=True)
     ]
     # 6, in parts. Dividing by the periods here makes the solver much slower.
     model.objective = mip.maximize(mip.xsum(made[-1][options.warm_up :]))
-    balance_stock(room, model, made, stock)
-    return allocate_spaces(room, model, stock)
+    balance_stock(limits, model, made, stock)
+    return allocate_spaces(limits, model, stock)
 
 
-def run(problem: FlowLine, context: prodplan.Context, options: Options) -> None:
-    line, room, model = Line.of(problem), Room.of(problem), context.model("max")
+def run(problem: FlowLine, context: prodplan.Context[BufferPlan], options: Options) -> None:
+    line, limits, model = Line.of(problem), BufferLimits.of(problem), context.model("max")
     spaces, length = build(problem, model, options, context), options.length_for(line)
     context.add_stats(variables=model.num_cols, constraints=model.num_rows, period_length=length)
-    if best := branch_and_bound(room, model, spaces, context):
+    if best := branch_and_bound(limits, model, spaces, context):
         sizes, output = best
         warn_where_inaccurate(context, line, sizes)
-        context.report(room.plan(sizes), output / (options.periods * length))
+        context.report(limits.plan(sizes), output / (options.periods * length))
 
 
 def capacities(source: Source, length: float, periods: int) -> list[int]:
@@ -88,31 +92,36 @@ def capacities(source: Source, length: float, periods: int) -> list[int]:
     return found
 
 
-def balance_stock(room: Room, model: mip.Model, made: Grid, stock: Grid) -> None:
+def balance_stock(limits: BufferLimits, model: mip.Model, made: Grid, stock: Grid) -> None:
     """7: what a station makes in one period, the next can take in the period after."""
-    for k, name in enumerate(room.names):
+    for k, name in enumerate(limits.names):
         for t, level in enumerate(stock[k]):
             come, gone = [made[k][t], *stock[k][t - 1 : t]], [level, *made[k + 1][t + 1 : t + 2]]
             flow = mip.LinExpr(come + gone, [1] * len(come) + [-1] * len(gone), sense="=")
             model.add_constr(flow, f"balance[{name},{t + 1}]")
 
 
-def allocate_spaces(room: Room, model: mip.Model, stock: Grid) -> dict[int, mip.Var]:
+def allocate_spaces(limits: BufferLimits, model: mip.Model, stock: Grid) -> dict[int, mip.Var]:
     """11 and 12, for the buffers that are not fixed."""
     spaces = {
-        k: model.add_var(f"spaces[{room.names[k]}]", ub=room.most[k], var_type=mip.INTEGER)
-        for k in room.free
+        k: model.add_var(f"spaces[{limits.names[k]}]", ub=limits.most[k], var_type=mip.INTEGER)
+        for k in limits.free
     }
     for k, size in spaces.items():
         for t, level in enumerate(stock[k]):
-            model.add_constr(level <= size, f"fits[{room.names[k]},{t + 1}]")
+            model.add_constr(level <= size, f"fits[{limits.names[k]},{t + 1}]")
     if spaces:
-        model.add_constr(mip.xsum(spaces.values()) == room.total - sum(room.least), "total_buffer")
+        model.add_constr(
+            mip.xsum(spaces.values()) == limits.total - sum(limits.least), "total_buffer"
+        )
     return spaces
 
 
 def branch_and_bound(
-    room: Room, model: mip.Model, spaces: dict[int, mip.Var], context: prodplan.Context
+    limits: BufferLimits,
+    model: mip.Model,
+    spaces: dict[int, mip.Var],
+    context: prodplan.Context[BufferPlan],
 ) -> tuple[Sizes, float] | None:
     """The best sizes found, and their output.
 
@@ -120,9 +129,9 @@ def branch_and_bound(
     time on cuts, and cannot be stopped while it does.
     """
     best, to_beat, reserve = None, -math.inf, 0.0
-    even = room.even(room.total)
+    even = limits.even(limits.total)
     # The even allocation comes first: it is quick, it is a plan, and it is a good basis.
-    nodes = [(math.inf, room.least, room.most)] * bool(spaces) + [(math.inf, even, even)]
+    nodes = [(math.inf, limits.least, limits.most)] * bool(spaces) + [(math.inf, even, even)]
     while nodes and not context.should_stop(reserve):
         bound, least, most = nodes.pop()
         if bound <= to_beat:
@@ -151,7 +160,7 @@ def branch_and_bound(
     return best
 
 
-def warn_where_inaccurate(context: prodplan.Context, line: Line, sizes: Sizes) -> None:
+def warn_where_inaccurate(context: prodplan.Context[BufferPlan], line: Line, sizes: Sizes) -> None:
     def warn(cause: str, names: Sequence[str]) -> None:
         if names:
             context.warn(

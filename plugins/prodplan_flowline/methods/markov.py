@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterator
 
 import prodplan
 from prodplan.toolkit import TOLERANCE, listed
-from prodplan_flowline.analysis.buffer_limits import Room
+from prodplan_flowline.analysis.buffer_limits import BufferLimits
 from prodplan_flowline.analysis.line import Line, Sizes
 from prodplan_flowline.analysis.markov_chain import MOST_STATES, is_small, solve_chain
+from prodplan_flowline.plan import BufferPlan
 from prodplan_flowline.problem import FlowLine
 
 _TOO_LARGE = (
@@ -30,8 +31,10 @@ class Enumeration:
     of stations, then by its triples, and so on, and only the most promising one is refined.
     """
 
-    def __init__(self, line: Line, room: Room, context: prodplan.Context) -> None:
-        self._line, self._room, self._context = line, room, context
+    def __init__(
+        self, line: Line, limits: BufferLimits, context: prodplan.Context[BufferPlan]
+    ) -> None:
+        self._line, self._limits, self._context = line, limits, context
         self._rates: dict[tuple[int, Sizes], float] = {}
 
     def rate(self, sizes: Sizes, first: int = 0) -> float:
@@ -42,13 +45,15 @@ class Enumeration:
         return self._rates[first, sizes]
 
     def report(self, sizes: Sizes) -> None:
-        self._context.report(self._room.plan(sizes), self.rate(sizes))
+        self._context.report(self._limits.plan(sizes), self.rate(sizes))
 
     def improvements(
         self, total: int, floor: float, on_bound: Callable[[float], None] = lambda _: None
     ) -> Iterator[Sizes]:
         """Allocations with a rate above `floor`, each faster than the one before."""
-        queue = [(-self._line.slowest.own_rate, 0, each) for each in self._room.allocations(total)]
+        queue = [
+            (-self._line.slowest.own_rate, 0, each) for each in self._limits.allocations(total)
+        ]
         heapq.heapify(queue)
         while queue and -queue[0][0] > floor:
             negated, width, sizes = heapq.heappop(queue)
@@ -65,20 +70,22 @@ class Enumeration:
                 yield sizes
 
 
-def run(problem: FlowLine, context: prodplan.Context) -> None:
-    line, room = Line.of(problem), Room.of(problem)
-    enumeration = Enumeration(line, room, context)
+def run(problem: FlowLine, context: prodplan.Context[BufferPlan]) -> None:
+    line, limits = Line.of(problem), BufferLimits.of(problem)
+    enumeration = Enumeration(line, limits, context)
     try:
         if problem.target_rate is None:
-            _highest_rate(enumeration, room.even(room.total), context)
+            _highest_rate(enumeration, limits.even(limits.total), context)
         else:
-            _fewest_spaces(enumeration, line, room, problem.target_rate, context)
+            _fewest_spaces(enumeration, line, limits, problem.target_rate, context)
     except _StoppedError:
         return
     context.report_bound(context.objective)
 
 
-def _highest_rate(enumeration: Enumeration, even: Sizes, context: prodplan.Context) -> None:
+def _highest_rate(
+    enumeration: Enumeration, even: Sizes, context: prodplan.Context[BufferPlan]
+) -> None:
     def report_bound(bound: float) -> None:
         # The bound creeps down thousands of times, and each report is a line of the history.
         if context.bound is None or bound < context.bound * (1 - 1e-3):
@@ -90,20 +97,24 @@ def _highest_rate(enumeration: Enumeration, even: Sizes, context: prodplan.Conte
 
 
 def _fewest_spaces(
-    enumeration: Enumeration, line: Line, room: Room, target: float, context: prodplan.Context
+    enumeration: Enumeration,
+    line: Line,
+    limits: BufferLimits,
+    target: float,
+    context: prodplan.Context[BufferPlan],
 ) -> None:
-    floor, least = target * (1 - TOLERANCE), sum(room.least)
+    floor, least = target * (1 - TOLERANCE), sum(limits.least)
 
     def suffices(total: int) -> bool:
-        even = room.even(total)
+        even = limits.even(total)
         reaches = enumeration.rate(even) > floor
         found = even if reaches else next(enumeration.improvements(total, floor), None)
         if found is not None:
             enumeration.report(found)
         return found is not None
 
-    totals = range(least, min(sum(room.most), least + MOST_STATES) + 1)
-    totals = totals[: bisect_left(totals, True, key=lambda n: not is_small(line, room.even(n)))]
+    totals = range(least, min(sum(limits.most), least + MOST_STATES) + 1)
+    totals = totals[: bisect_left(totals, True, key=lambda n: not is_small(line, limits.even(n)))]
     # Small totals are quick to try, so the first that suffices is approached from below.
     low = high = 0
     while not suffices(totals[high]):
@@ -117,7 +128,7 @@ def _fewest_spaces(
 
 
 def declines(problem: FlowLine) -> str | None:
-    line, room = Line.of(problem), Room.of(problem)
+    line, limits = Line.of(problem), BufferLimits.of(problem)
     if (problem.target_rate or 0) > line.slowest.own_rate * (1 + 2 * TOLERANCE):
         # To hear that the target is out of reach helps more than a refusal.
         return None
@@ -127,7 +138,7 @@ def declines(problem: FlowLine) -> str | None:
             f"{listed(others)}. Use simulation-search."
         )
     # Of all allocations, the even one has the most states.
-    return None if is_small(line, room.even(room.total)) else _TOO_LARGE
+    return None if is_small(line, limits.even(limits.total)) else _TOO_LARGE
 
 
 @prodplan.hookimpl

@@ -8,56 +8,61 @@ from concurrent.futures import ThreadPoolExecutor
 
 import prodplan
 from prodplan.toolkit import TOLERANCE
-from prodplan_flowline.analysis.buffer_limits import Room
+from prodplan_flowline.analysis.buffer_limits import BufferLimits
 from prodplan_flowline.analysis.line import Line, Performance, Sizes
 from prodplan_flowline.analysis.markov_chain import is_small
 from prodplan_flowline.analysis.recursion import Run
 from prodplan_flowline.analysis.sampling import Purpose, Sample
 from prodplan_flowline.analysis.simulation import CHUNK, chunks_to_forget, simulate
-from prodplan_flowline.plan import LARGEST_BUFFER
+from prodplan_flowline.plan import LARGEST_BUFFER, BufferPlan
 from prodplan_flowline.problem import FlowLine
-from prodplan_flowline.search.moves import Mover
-from prodplan_flowline.search.ranking_and_selection import HEATS, Contest, OutOfTimeError, Track
+from prodplan_flowline.search.moves import LocalSearch
+from prodplan_flowline.search.ranking_and_selection import (
+    BATCHES,
+    OutOfTimeError,
+    Selection,
+    Simulator,
+)
 
-# For each contest: a heat's length against the evaluator's batch, and the reach of the first moves.
+# For each round: a batch's length against the evaluator's, and the reach of the first moves.
 _ROUNDS = ((1 / 4, 1 / 2), (1, 1 / 4), (4, 1 / 8), (16, 1 / 16))
 _MOST_STEPS_A_PASS = 1_000_000_000
-_SHORTEST_HEAT = 200
+_SHORTEST_BATCH = 200
 # Growing an allocation from nothing takes twenty passes, which a longer line cannot afford.
 _MOST_BUFFERS_TO_GROW = 100
 
 
 class Search:
     def __init__(
-        self, problem: FlowLine, context: prodplan.Context, threads: ThreadPoolExecutor
+        self, problem: FlowLine, context: prodplan.Context[BufferPlan], threads: ThreadPoolExecutor
     ) -> None:
-        self.line, self.room, self.context = Line.of(problem), Room.of(problem), context
+        self.line, self.limits, self.context = Line.of(problem), BufferLimits.of(problem), context
         self._target = problem.target_rate
-        self._track = Track(self.line, threads, context.workers, self._should_stop)
+        self._simulator = Simulator(self.line, threads, context.workers, self._should_stop)
         self._verdicts: dict[Sizes, bool] = {}
         self._estimates: dict[Sizes, Performance] = {}
         self._seconds_to_simulate = 0.0
 
     def highest_rate(self, total: int) -> None:
-        best = self.room.even(total)
+        best = self.limits.even(total)
         # What the user gave may be the best there is, and then needs an estimate too.
-        given = [self.room.sizes(self.context.start)] if self.context.start else []
+        given = [self.limits.sizes(self.context.start)] if self.context.start else []
         for sizes in (best, *given):
-            self.offer(sizes)
+            self.report(sizes)
         at_the_limit = (self.context.objective or 0) >= self.line.slowest.own_rate * (1 - TOLERANCE)
-        if at_the_limit or len(self.room.free) < 2:
+        if at_the_limit or len(self.limits.free) < 2:
             return
         rounds = self._rounds(total)
         with contextlib.suppress(OutOfTimeError):
             first = rounds[0][0]
-            if len(self.room.free) <= _MOST_BUFFERS_TO_GROW:
-                given.append(first.resized(self.room.least, total))
-            best = first.contest.winner(best, given)
-            for mover, reach in rounds:
-                for better in mover.improvements(best, reach):
+            if len(self.limits.free) <= _MOST_BUFFERS_TO_GROW:
+                given.append(first.resized(self.limits.least, total))
+            best = first.selection.select(best, given)
+            for local_search, reach in rounds:
+                for better in local_search.improvements(best, reach):
                     best = better
-                self.offer(best)
-        self.offer(best)
+                self.report(best)
+        self.report(best)
 
     def fewest_spaces(self, target: float) -> None:
         with contextlib.suppress(OutOfTimeError):
@@ -67,55 +72,55 @@ class Search:
                     "target. Lower target_rate."
                 )
                 return
-            spare = sum(best) - sum(self.room.least)
-            for at, (mover, reach) in enumerate(self._rounds(sum(best))):
-                best = self._trimmed(best, mover, reach, cut=1 if at else max(1, spare // 4))
+            spare = sum(best) - sum(self.limits.least)
+            for at, (local_search, reach) in enumerate(self._rounds(sum(best))):
+                best = self._trimmed(best, local_search, reach, cut=1 if at else max(1, spare // 4))
 
     def _any_that_reaches(self, target: float) -> Sizes | None:
         """The user's start, or else an even allocation, doubled until it suffices."""
         if self.context.start:
-            self.offer(sizes := self.room.sizes(self.context.start))
+            self.report(sizes := self.limits.sizes(self.context.start))
             return sizes
-        least, extra = sum(self.room.least), 0
-        most = min(sum(self.room.most), least + LARGEST_BUFFER)
+        least, extra = sum(self.limits.least), 0
+        most = min(sum(self.limits.most), least + LARGEST_BUFFER)
         while True:
-            sizes = self.room.even(min(least + extra, most))
+            sizes = self.limits.even(min(least + extra, most))
             if sum(sizes) == most:
                 # The last hope is for the evaluator to judge, whatever our own sample says.
-                return sizes if self.offer(sizes, insist=True) else None
-            (rough,) = self._rounds(sum(sizes))[0][0].contest.rates([sizes])
-            if rough >= 0.98 * target and self.offer(sizes):
+                return sizes if self.report(sizes, insist=True) else None
+            (rough,) = self._rounds(sum(sizes))[0][0].selection.rates([sizes])
+            if rough >= 0.98 * target and self.report(sizes):
                 return sizes
-            extra = max(2 * extra, len(self.room.free))
+            extra = max(2 * extra, len(self.limits.free))
 
-    def _trimmed(self, best: Sizes, mover: Mover, reach: float, cut: int) -> Sizes:
+    def _trimmed(self, best: Sizes, local_search: LocalSearch, reach: float, cut: int) -> Sizes:
         """Takes spaces away while the target holds: more after a success, fewer after a failure."""
-        too_few = sum(self.room.least) - 1
+        too_few = sum(self.limits.least) - 1
         while cut := min(cut, (sum(best) - too_few) // 2):
-            trial = mover.resized(best, sum(best) - cut)
-            if not self.offer(trial):
-                *_, trial = trial, *mover.improvements(trial, reach)
-            if self.offer(trial):
+            trial = local_search.resized(best, sum(best) - cut)
+            if not self.report(trial):
+                *_, trial = trial, *local_search.improvements(trial, reach)
+            if self.report(trial):
                 best, cut = trial, 2 * cut
             else:
                 too_few = sum(trial)
-        *_, faster = best, *mover.improvements(best, reach)
-        return faster if self.offer(faster) else best
+        *_, faster = best, *local_search.improvements(best, reach)
+        return faster if self.report(faster) else best
 
-    def _rounds(self, spaces: int) -> list[tuple[Mover, float]]:
+    def _rounds(self, spaces: int) -> list[tuple[LocalSearch, float]]:
         batch = CHUNK * chunks_to_forget(self.line, spaces)
-        runners = 2 * max(1, len(self.room.free))
-        longest = _MOST_STEPS_A_PASS // (runners * len(self.line.stages) * HEATS)
+        candidates = 2 * max(1, len(self.limits.free))
+        longest = _MOST_STEPS_A_PASS // (candidates * len(self.line.stages) * BATCHES)
         rounds = []
         for at, (length, reach) in enumerate(_ROUNDS):
-            # However large the line, the early contests stay the shorter ones.
+            # However large the line, the early rounds stay the shorter ones.
             parts = min(int(batch * length), longest >> (len(_ROUNDS) - 1 - at))
             seed = self.context.seed * len(_ROUNDS) + at
-            contest = Contest(self._track, seed, max(parts, _SHORTEST_HEAT))
-            rounds.append((Mover(self.line, self.room, contest), reach))
+            selection = Selection(self._simulator, seed, max(parts, _SHORTEST_BATCH))
+            rounds.append((LocalSearch(self.line, self.limits, selection), reach))
         return rounds
 
-    def offer(self, sizes: Sizes, insist: bool = False) -> bool:
+    def report(self, sizes: Sizes, insist: bool = False) -> bool:
         """Reports an allocation with our own estimate of its rate. Says whether it was accepted."""
         if sizes not in self._verdicts:
             self._verdicts[sizes] = self._accepted(sizes, insist)
@@ -125,13 +130,13 @@ class Search:
         if self.context.plan is not None and self.context.should_stop():
             return False
         # Trying many allocations on the evaluator's sample alone would fit them to its luck.
-        vetted = self._target is not None and not insist and not is_small(self.line, sizes)
-        if vetted and not self._estimate(sizes).reaches(self._target or 0.0):
+        screened = self._target is not None and not insist and not is_small(self.line, sizes)
+        if screened and not self._estimate(sizes).reaches(self._target or 0.0):
             return False
-        plan = self.room.plan(sizes)
+        plan = self.limits.plan(sizes)
         if not self.context.report(plan).feasible:
             return False
-        if self.context.plan == plan and (vetted or not self.context.should_stop()):
+        if self.context.plan == plan and (screened or not self.context.should_stop()):
             estimate = self._estimate(sizes)
             self.context.report(plan, estimate.rate)
             self.context.add_stats(model_half_width=estimate.half_width)
@@ -152,7 +157,7 @@ class Search:
         return self.context.plan is not None and self.context.should_stop(reserve)
 
     def warn_if_imprecise(self) -> None:
-        found = self.context.plan and self._estimates.get(self.room.sizes(self.context.plan))
+        found = self.context.plan and self._estimates.get(self.limits.sizes(self.context.plan))
         if found and found.half_width > self.line.precision * found.rate * (1 + TOLERANCE):
             self.context.warn(
                 "The line varies so much that the longest run allowed knows its rate only to "
@@ -160,13 +165,13 @@ class Search:
             )
 
 
-def run(problem: FlowLine, context: prodplan.Context) -> None:
+def run(problem: FlowLine, context: prodplan.Context[BufferPlan]) -> None:
     with ThreadPoolExecutor(context.workers) as threads:
         search = Search(problem, context, threads)
         if problem.target_rate is not None:
             search.fewest_spaces(problem.target_rate)
         else:
-            search.highest_rate(search.room.total)
+            search.highest_rate(search.limits.total)
     search.warn_if_imprecise()
 
 

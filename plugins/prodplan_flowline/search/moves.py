@@ -6,29 +6,29 @@ import math
 from collections.abc import Iterator
 from itertools import permutations, product
 
-from prodplan_flowline.analysis.buffer_limits import Room, changed
+from prodplan_flowline.analysis.buffer_limits import BufferLimits, changed
 from prodplan_flowline.analysis.line import Line, Sizes
-from prodplan_flowline.search.ranking_and_selection import Contest
+from prodplan_flowline.search.ranking_and_selection import Selection
 
-_STEPS_A_CONTEST = 4_000_000_000
+_STEPS_A_SELECTION = 4_000_000_000
 # Up to this many buffers, it is as quick to try every move as to find the promising ones.
 _FEW_BUFFERS = 6
 _BEST_ENDS, _BEST_NEIGHBOURS = 4, 12
 
 
-class Mover:
-    """Changes allocations within their room, as one contest judges them."""
+class LocalSearch:
+    """Changes allocations within their limits, as one selection ranks them."""
 
-    def __init__(self, line: Line, room: Room, contest: Contest) -> None:
-        self._line, self._room, self.contest = line, room, contest
-        self._free = room.free
+    def __init__(self, line: Line, limits: BufferLimits, selection: Selection) -> None:
+        self._line, self._limits, self.selection = line, limits, selection
+        self._free = limits.free
 
     def resized(self, sizes: Sizes, total: int) -> Sizes:
         """Adds spaces where they gain most, or removes them where they are missed least."""
         while missing := total - sum(sizes):
             sign = 1 if missing > 0 else -1
             # A few at a time, since each space changes what the others are worth.
-            placed = sum(sizes) - sum(self._room.least) + len(self._free)
+            placed = sum(sizes) - sum(self._limits.least) + len(self._free)
             quota = math.ceil(min(abs(missing) / 2, placed / 4))
             step = math.ceil(quota / max(1, len(self._free) // 3))
             changes = {}
@@ -40,18 +40,18 @@ class Mover:
 
     def improvements(self, sizes: Sizes, reach: float) -> Iterator[Sizes]:
         """Each better allocation. The first moves shift this share of an average buffer."""
-        step = max(1, int(reach * (sum(sizes) - sum(self._room.least)) / max(1, len(self._free))))
+        step = max(1, int(reach * (sum(sizes) - sum(self._limits.least)) / max(1, len(self._free))))
         seen = {sizes}
-        while step and self.contest.steps < _STEPS_A_CONTEST:
-            rivals = [each for each in self._rivals(sizes, step) if each not in seen]
-            winner = self.contest.winner(sizes, rivals) if rivals else sizes
-            if winner == sizes:
+        while step and self.selection.steps < _STEPS_A_SELECTION:
+            candidates = [each for each in self._candidates(sizes, step) if each not in seen]
+            best = self.selection.select(sizes, candidates) if candidates else sizes
+            if best == sizes:
                 step //= 2
             else:
-                seen.add(sizes := winner)
+                seen.add(sizes := best)
                 yield sizes
 
-    def _rivals(self, sizes: Sizes, step: int) -> Iterator[Sizes]:
+    def _candidates(self, sizes: Sizes, step: int) -> Iterator[Sizes]:
         if len(self._free) <= _FEW_BUFFERS:
             yield from (self._moved(sizes, [pair], step) for pair in permutations(self._free, 2))
             return
@@ -76,7 +76,7 @@ class Mover:
         """For each buffer that can change so, the share of the rate gained a space; best first."""
         changes = {k: n for k in self._free if (n := self._allowed(sizes, k, change))}
         trials = [changed(sizes, {k: n}) for k, n in changes.items()]
-        base, *rates = self.contest.rates([sizes, *trials])
+        base, *rates = self.selection.rates([sizes, *trials])
         gains = {
             k: round(rate / base - 1, 9) / abs(changes[k])
             for k, rate in zip(changes, rates, strict=True)
@@ -90,7 +90,7 @@ class Mover:
         return {k: gains[k] for k in sorted(gains, key=merit, reverse=True)}
 
     def _allowed(self, sizes: Sizes, k: int, change: int) -> int:
-        return min(max(sizes[k] + change, self._room.least[k]), self._room.most[k]) - sizes[k]
+        return min(max(sizes[k] + change, self._limits.least[k]), self._limits.most[k]) - sizes[k]
 
     def _moved(self, sizes: Sizes, pairs: list[tuple[int, int]], step: int) -> Sizes:
         changes: dict[int, int] = {}

@@ -16,21 +16,22 @@ _NOISE = 1e-12
 def work_out(problem: MultiPlantData) -> Recipes:
     """Raises InputError with each formula that fails, and the first lot on which it does."""
     parse = functools.cache(Formula)
-    sheets = [_Sheet(row, intake, parse) for row, intake in enumerate(problem.intakes)]
+    by_intake = [_IntakeFormulas(row, intake, parse) for row, intake in enumerate(problem.intakes)]
     opening = {plant.name: plant.open for plant in problem.plants}
     recipes = {}
     for lot in problem.lots:
         reached = [
-            (sheet, opening[sheet.intake.plant])
-            for sheet in sheets
-            if sheet.intake.plant in opening and lot.freight_to(sheet.intake.plant) is not None
+            (formulas, opening[formulas.intake.plant])
+            for formulas in by_intake
+            if formulas.intake.plant in opening
+            and lot.freight_to(formulas.intake.plant) is not None
         ]
         for t in (t for t, available in enumerate(lot.available) if available):
             traits, where = shifted(problem, lot, t), f"{lot.name} in {problem.period_name(t + 1)}"
-            for sheet, is_open in reached:
-                if is_open[t] and (recipe := sheet.recipe(traits, where)):
-                    recipes[lot.name, sheet.intake.name, t + 1] = recipe
-    if faults := [fault for sheet in sheets for fault in sheet.faults.values()]:
+            for formulas, is_open in reached:
+                if is_open[t] and (recipe := formulas.recipe(traits, where)):
+                    recipes[lot.name, formulas.intake.name, t + 1] = recipe
+    if faults := [fault for formulas in by_intake for fault in formulas.faults.values()]:
         raise InputError(faults)
     return recipes
 
@@ -46,7 +47,7 @@ def shifted(problem: MultiPlantData, lot: Lot, t: int) -> Traits:
     return traits
 
 
-class _Sheet:
+class _IntakeFormulas:
     """One intake's formulas."""
 
     def __init__(self, row: int, intake: Intake, parse: Callable[[str], Formula]) -> None:

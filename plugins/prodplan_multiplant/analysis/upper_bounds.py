@@ -1,4 +1,4 @@
-"""Quick upper limits on what a plant can make in a period, each with its cause."""
+"""Quick upper bounds on what a plant can make in a period, each with its cause."""
 
 from __future__ import annotations
 
@@ -13,22 +13,22 @@ LOTS = "the lots on offer"
 _DEEPEST = 50
 
 
-class Ceiling(NamedTuple):
+class UpperBound(NamedTuple):
     amount: float
     causes: tuple[str, ...] = ()
 
 
-def total(ceilings: Iterable[Ceiling]) -> Ceiling:
+def total(bounds: Iterable[UpperBound]) -> UpperBound:
     amount = 0.0
     causes: list[str] = []
-    for each in ceilings:
+    for each in bounds:
         amount += each.amount
         causes += each.causes
-    return Ceiling(amount, tuple(dict.fromkeys(causes)))
+    return UpperBound(amount, tuple(dict.fromkeys(causes)))
 
 
-class Ceilings:
-    """Each limit supposes that the lots and resources serve nothing else."""
+class UpperBounds:
+    """Each bound supposes that the lots and resources serve nothing else."""
 
     def __init__(self, problem: MultiPlantData) -> None:
         self._problem = problem
@@ -44,48 +44,48 @@ class Ceilings:
         self._recipes: dict[tuple[str, int], list[tuple[str, Recipe]]] = defaultdict(list)
         for (lot, intake, period), recipe in problem.recipes.items():
             self._recipes[plants[intake], period].append((lot, recipe))
-        self._known: dict[tuple[str, int, str], Ceiling] = {}
+        self._known: dict[tuple[str, int, str], UpperBound] = {}
 
-    def of_product(self, product: str, period: int) -> Ceiling:
+    def of_product(self, product: str, period: int) -> UpperBound:
         plants = (plant for plant in self._problem.plants if plant.open[period - 1])
         return total(self._of_material(plant.name, period, product, 0) for plant in plants)
 
-    def _of_material(self, plant: str, period: int, material: str, depth: int) -> Ceiling:
+    def _of_material(self, plant: str, period: int, material: str, depth: int) -> UpperBound:
         key = plant, period, material
         if key not in self._known:
             # What a circle of processes, or a very long chain, finds when it gets here.
-            self._known[key] = Ceiling(math.inf)
+            self._known[key] = UpperBound(math.inf)
             if depth < _DEEPEST:
                 processes = self._makers.get((plant, material), ())
                 made = [self._from_process(each, period, material, depth) for each in processes]
                 self._known[key] = total([self._from_lots(*key), *made])
         return self._known[key]
 
-    def _from_process(self, process: Process, period: int, material: str, depth: int) -> Ceiling:
-        levels = [Ceiling(math.inf), *self._by_resource(process.uses, period)]
+    def _from_process(self, process: Process, period: int, material: str, depth: int) -> UpperBound:
+        levels = [UpperBound(math.inf), *self._by_resource(process.uses, period)]
         for name in filter(process.inputs.get, process.inputs):
             supply = self._of_material(process.plant, period, name, depth + 1)
-            levels.append(Ceiling(supply.amount / process.inputs[name], supply.causes))
+            levels.append(UpperBound(supply.amount / process.inputs[name], supply.causes))
         level = min(levels)
-        return Ceiling(level.amount * process.outputs[material], level.causes)
+        return UpperBound(level.amount * process.outputs[material], level.causes)
 
-    def _from_lots(self, plant: str, period: int, material: str) -> Ceiling:
+    def _from_lots(self, plant: str, period: int, material: str) -> UpperBound:
         best: dict[str, float] = {}
         # The least of each resource that a unit of the material needs, whichever lot gives it.
-        thriftiest: Mapping[str, float] | None = None
+        least_uses: Mapping[str, float] | None = None
         for lot, recipe in self._recipes[plant, period] if material in self._yielded else ():
             if amount := recipe.yields.get(material):
                 best[lot] = max(best.get(lot, 0.0), amount)
-                so_far = dict.fromkeys(recipe.uses, math.inf) if thriftiest is None else thriftiest
-                thriftiest = {r: min(u, recipe.uses.get(r, 0) / amount) for r, u in so_far.items()}
-        if thriftiest is None:
-            return Ceiling(0.0, (LOTS,) * (material in self._yielded))
+                so_far = dict.fromkeys(recipe.uses, math.inf) if least_uses is None else least_uses
+                least_uses = {r: min(u, recipe.uses.get(r, 0) / amount) for r, u in so_far.items()}
+        if least_uses is None:
+            return UpperBound(0.0, (LOTS,) * (material in self._yielded))
         supply = sum(self._available[lot][period - 1] * amount for lot, amount in best.items())
-        return min([Ceiling(supply, (LOTS,)), *self._by_resource(thriftiest, period)])
+        return min([UpperBound(supply, (LOTS,)), *self._by_resource(least_uses, period)])
 
-    def _by_resource(self, uses: Mapping[str, float], period: int) -> list[Ceiling]:
+    def _by_resource(self, uses: Mapping[str, float], period: int) -> list[UpperBound]:
         return [
-            Ceiling(self._capacity[name][period - 1] / amount, (name,))
+            UpperBound(self._capacity[name][period - 1] / amount, (name,))
             for name, amount in uses.items()
             if amount > 0 and name in self._capacity
         ]

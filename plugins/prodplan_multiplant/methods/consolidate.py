@@ -41,7 +41,7 @@ class Options:
     passes: Annotated[int, Field("The most passes of merging over pairs of periods", min=0)] = 3
 
 
-def run(problem: MultiPlant, context: Context, options: Options) -> None:
+def run(problem: MultiPlant, context: Context[SeasonPlan], options: Options) -> None:
     everywhere, chosen = open_cells(problem), _working_cells(problem, context)
     for cells in [chosen] if chosen == everywhere else [chosen, everywhere]:
         if context.should_stop():
@@ -65,7 +65,7 @@ def run(problem: MultiPlant, context: Context, options: Options) -> None:
             break
 
 
-def _working_cells(problem: MultiPlant, context: Context) -> set[Cell]:
+def _working_cells(problem: MultiPlant, context: Context[SeasonPlan]) -> set[Cell]:
     """When each plant is open, chosen as if there were no `min_run`."""
     cells = open_cells(problem)
     if not any(plant.has_costs for plant in problem.plants):
@@ -82,13 +82,13 @@ def _working_cells(problem: MultiPlant, context: Context) -> set[Cell]:
     context.report_bound(outcome.bound)
     if outcome.status == "infeasible":
         context.report_infeasible()
-    return cells - choices.shut([each.x for each in variables]) if outcome.solved else cells
+    return cells - choices.closed([each.x for each in variables]) if outcome.solved else cells
 
 
 class _Runs:
     """The season's linear programme, kept warm while runs are switched on and off."""
 
-    def __init__(self, season: Season, context: Context) -> None:
+    def __init__(self, season: Season, context: Context[SeasonPlan]) -> None:
         self.season = season
         self._context = context
         self._solve_seconds = 0.0
@@ -147,8 +147,8 @@ class _Runs:
         by_output: dict[frozenset[str], Cell] = {}
         for key in sorted(short, key=lambda key: -abs(short[key] - 0.5)):
             by_output.setdefault(self._outputs[key[0]], key)
-        hurried = self._context.time_left < _SOLVES_FOR_CARE * self._solve_seconds
-        share = 1 if hurried else _SHARE_SETTLED_AT_ONCE
+        short_of_time = self._context.time_left < _SOLVES_FOR_CARE * self._solve_seconds
+        share = 1 if short_of_time else _SHARE_SETTLED_AT_ONCE
         return list(by_output.values())[: math.ceil(share * len(by_output))]
 
     def _repair(self, stuck: Cell) -> bool:
@@ -182,7 +182,7 @@ class _Runs:
         return self._context.report(plan).feasible
 
 
-def _merge_pass(runs: _Runs, context: Context) -> bool:
+def _merge_pass(runs: _Runs, context: Context[SeasonPlan]) -> bool:
     """Chooses the runs of each window afresh, and says whether the profit rose."""
     before = context.objective
     assert before is not None
@@ -207,9 +207,10 @@ def _windows(runs: _Runs) -> Iterator[set[Cell]]:
             yield {cell for cell in cells if cell[0] == plant.name}
 
 
-def _replanned(whole: Season, window: set[Cell], context: Context) -> SeasonPlan | None:
+def _replanned(whole: Season, window: set[Cell], context: Context[SeasonPlan]) -> SeasonPlan | None:
     """The best plan so far with the runs of this window chosen afresh, where that gains."""
     problem, plan = whole.problem, context.plan
+    assert plan is not None
     small = len(whole.cell_of) <= _LARGEST_WHOLE_MERGE
     free = {period for _, period in (whole.cells if small else window)}
     rest = SeasonPlan(

@@ -12,6 +12,7 @@ from prodplan_decomposition import DecompositionOptions, decompose
 from prodplan_multiplant.model import DISSERTATION
 from prodplan_multiplant.model.prices import add_prices
 from prodplan_multiplant.model.season import Season, Split, declines_for_size
+from prodplan_multiplant.plan import SeasonPlan
 from prodplan_multiplant.problem import MultiPlant
 
 
@@ -22,7 +23,7 @@ class Options(DecompositionOptions):
     )
 
 
-def run(problem: MultiPlant, context: prodplan.Context, options: Options) -> None:
+def run(problem: MultiPlant, context: prodplan.Context[SeasonPlan], options: Options) -> None:
     season = Season(problem, by=options.by)
     start = [] if context.start is None else [season.point(context.start)]
     solution = decompose(context, season.program, season.plan, options, start=start)

@@ -15,7 +15,7 @@ from prodplan_multiplant.problem import MultiPlant
 
 
 def build(
-    problem: MultiPlant, model: mip.Model, context: prodplan.Context
+    problem: MultiPlant, model: mip.Model, context: prodplan.Context[SeasonPlan]
 ) -> Callable[[], SeasonPlan]:
     season = Season(problem)
     choices = Choices(season, context)
@@ -30,7 +30,7 @@ def build(
     def read() -> SeasonPlan:
         values = [variable.x for variable in variables]
         if duals := context.duals(model, dict(enumerate(rows))):
-            add_prices(context, season, list(duals.values()), choices.shut(values))
+            add_prices(context, season, list(duals.values()), choices.closed(values))
         return choices.plan(values)
 
     return read

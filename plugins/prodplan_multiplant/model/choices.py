@@ -119,13 +119,13 @@ class Choices:
         season, kept = self._season, list(values)
         for key, on in self.running.items():
             kept[season.levels[key]] *= round(values[on])
-        shut = self.shut(values)
-        for j, cell in enumerate(season.cell_of if shut else ()):
-            if cell in shut and math.isfinite(self._most[j]):
+        closed = self.closed(values)
+        for j, cell in enumerate(season.cell_of if closed else ()):
+            if cell in closed and math.isfinite(self._most[j]):
                 kept[j] = 0.0
         return season.plan(kept)
 
-    def shut(self, values: Sequence[float]) -> set[Cell]:
+    def closed(self, values: Sequence[float]) -> set[Cell]:
         return {cell for cell, active in self.active.items() if values[active] < 0.5}
 
     def switches(self, plan: SeasonPlan) -> dict[int, float]:
@@ -157,10 +157,10 @@ def _implied_limits(program: BlockProgram) -> list[float]:
     unlimited = len(most) + 1
     while unlimited > (unlimited := most.count(math.inf)):
         for terms, sign, limit in sides:
-            room = limit - sum(sign * a * most[j] for j, a in terms.items() if sign * a < 0)
+            slack = limit - sum(sign * a * most[j] for j, a in terms.items() if sign * a < 0)
             for j, a in terms.items():
-                if sign * a > 0 and room < sign * a * most[j]:
-                    most[j] = room / (sign * a)
+                if sign * a > 0 and slack < sign * a * most[j]:
+                    most[j] = slack / (sign * a)
     return most
 
 

@@ -13,13 +13,13 @@ Rows = list[dict[str, Any]]
 
 
 def add_prices(
-    context: Context, season: Season, duals: Sequence[float], shut: Collection[Cell] = ()
+    context: Context, season: Season, duals: Sequence[float], closed: Collection[Cell] = ()
 ) -> None:
     """Adds the tables that follow from the duals of the season's rows."""
-    lots, uses = _lots_and_uses(season, duals, shut)
+    lots, uses = _lots_and_uses(season, duals, closed)
     context.add_table("lot_prices", lots)
     context.add_table("use_values", uses)
-    context.add_table("capacity_prices", _capacities(season, duals, shut))
+    context.add_table("capacity_prices", _capacities(season, duals, closed))
     context.add_table("product_prices", _products(season, duals))
     context.add_table(
         "target_prices",
@@ -37,7 +37,7 @@ def _tidy(price: float) -> float:
 
 
 def _lots_and_uses(
-    season: Season, duals: Sequence[float], shut: Collection[Cell]
+    season: Season, duals: Sequence[float], closed: Collection[Cell]
 ) -> tuple[Rows, Rows]:
     """A use is worth its yields less its costs and capacity, and a lot is worth its best use."""
     values = [variable.objective for variable in season.program.variables]
@@ -48,7 +48,7 @@ def _lots_and_uses(
                 values[variable] -= dual * amount
     ways: dict[Cell, dict[str, float]] = defaultdict(dict)
     for (lot, intake, period), variable in season.taken.items():
-        if season.cell_of[variable] not in shut:
+        if season.cell_of[variable] not in closed:
             ways[lot, period][intake] = _tidy(values[variable])
     lots: Rows = []
     uses: Rows = []
@@ -64,12 +64,12 @@ def _lots_and_uses(
     return lots, uses
 
 
-def _capacities(season: Season, duals: Sequence[float], shut: Collection[Cell]) -> Rows:
+def _capacities(season: Season, duals: Sequence[float], closed: Collection[Cell]) -> Rows:
     rows: Rows = []
     for resource in season.problem.resources:
         for period in range(1, season.problem.period_count + 1):
             row = season.capacity_rows.get((resource.name, period))
-            price = 0.0 if row is None or (resource.plant, period) in shut else _tidy(duals[row])
+            price = 0.0 if row is None or (resource.plant, period) in closed else _tidy(duals[row])
             rows.append({"resource": resource.name, "period": period, "shadow_price": price})
     return rows
 

@@ -154,7 +154,7 @@ class Season:
                     row = add_row(f"must_take{label}", terms, lower=units, block=block)
                     self.lot_rows.append(row)
                     self.must_take_rows[lot.name, period] = row
-                # A plant that knows how large the lot is makes far better offers to the master.
+                # A plant that knows how large the lot is gives the master far better columns.
                 for plant, own in takers.items() if self._by and block is None else ():
                     home = self._block(plant, period)
                     self.lot_rows.append(add_row(f"lot{label}", own, upper=units, block=home))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from prodplan.toolkit import denoise
 
 # What is left of a load after this share of it is rounding, and starts no route.
-_CRUMB = 1e-7
+_ROUNDING = 1e-7
 
 
 class Leg(NamedTuple):
@@ -35,7 +35,7 @@ def split_into_routes(steps: Sequence[Sequence[Leg]]) -> Iterator[tuple[list[Leg
             quantity = min(left[step][leg] for step, leg in enumerate(chain))
             for step, leg in enumerate(chain):
                 left[step][leg] -= quantity
-                if left[step][leg] <= _CRUMB * leg.quantity:
+                if left[step][leg] <= _ROUNDING * leg.quantity:
                     waiting[step][leg.enters].pop()
             if len(chain) == len(steps):
                 yield chain, quantity

@@ -29,7 +29,7 @@ def charts(problem: RoutingData, result: Result[LoadPlan]) -> Iterator[Chart]:
     labels = problem.period_labels[:_MOST_PERIODS]
     cut = f" The first {len(labels)} periods are shown." * (len(labels) < problem.period_count)
 
-    def grid(table: str, key: str, value: Callable[[Any], float]) -> Grid:
+    def grid(table: str, key: str, value: Callable[[Mapping[str, Any]], float]) -> Grid:
         values = defaultdict(list)
         for row in result.tables.get(table, ()):
             if row["period"] <= len(labels):
@@ -59,6 +59,7 @@ def charts(problem: RoutingData, result: Result[LoadPlan]) -> Iterator[Chart]:
             written=lambda value: f"{value:,.{decimals}f}",
         )
 
+    assert result.plan is not None
     if result.tables["routes"]:
         yield route_map(problem, result.plan)
 

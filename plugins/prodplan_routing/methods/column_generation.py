@@ -13,52 +13,53 @@ from prodplan_routing.analysis.plant import Plant
 from prodplan_routing.model import THESIS
 from prodplan_routing.model.master import Master
 from prodplan_routing.model.network import Network, Paths
+from prodplan_routing.plan import LoadPlan
 from prodplan_routing.problem import Routing
-from prodplan_routing.search.incumbent import Standing
-from prodplan_routing.search.pricing import rent_of, worthwhile_paths
+from prodplan_routing.search.incumbent import Incumbent
+from prodplan_routing.search.pricing import capacity_duals, worthwhile_paths
 from prodplan_routing.search.tracing import split_flow
-from prodplan_routing.search.warm_start import HeadStart, approach_optimum, first_plan
+from prodplan_routing.search.warm_start import WarmStart, approach_optimum, first_plan
 
 Ending = Literal["converged", "unbounded", "stopped"]
 
-# With fewer arcs, all rounds together take less time than a head start would.
-_ARCS_FOR_HEAD_START = 400
+# With fewer arcs, all rounds together take less time than a warm start would.
+_ARCS_FOR_WARM_START = 400
 _MOST_ARCS = 20_000_000
 
 
 @attrs.frozen
 class Options:
-    head_start: HeadStart = "auto"
+    head_start: WarmStart = "auto"
     max_rounds: Annotated[
         int | None, Field("Stop after solving the master this often; absent, no limit", min=1)
     ] = None
 
 
-def run(problem: Routing, context: prodplan.Context, options: Options) -> None:
-    standing = Standing(Network(Plant.of(problem)), context)
-    paths = _first_columns(standing, options)
-    if not standing.should_stop():
-        _Generation(standing, paths, options.max_rounds).solve()
-    standing.finish()
+def run(problem: Routing, context: prodplan.Context[LoadPlan], options: Options) -> None:
+    incumbent = Incumbent(Network(Plant.of(problem)), context)
+    paths = _first_columns(incumbent, options)
+    if not incumbent.should_stop():
+        _Generation(incumbent, paths, options.max_rounds).solve()
+    incumbent.finish()
 
 
-def _first_columns(standing: Standing, options: Options) -> Paths:
-    network, context = standing.network, standing.context
-    paths, draw = first_plan(standing), np.random.default_rng(context.seed)
-    large = network.plant.arc_count() >= _ARCS_FOR_HEAD_START
+def _first_columns(incumbent: Incumbent, options: Options) -> Paths:
+    network, context = incumbent.network, incumbent.context
+    paths, draw = first_plan(incumbent), np.random.default_rng(context.seed)
+    large = network.plant.arc_count() >= _ARCS_FOR_WARM_START
     if options.head_start == "always" or (options.head_start == "auto" and large):
-        paths = split_flow(network, approach_optimum(standing).flow, draw)[0]
+        paths = split_flow(network, approach_optimum(incumbent).flow, draw)[0]
     if context.start is not None:
         paths = paths.join(split_flow(network, network.flow_of(context.start), draw)[0])
     return paths
 
 
 class _Generation:
-    def __init__(self, standing: Standing, paths: Paths, max_rounds: int | None) -> None:
-        self._standing, self._context = standing, standing.context
+    def __init__(self, incumbent: Incumbent, paths: Paths, max_rounds: int | None) -> None:
+        self._incumbent, self._context = incumbent, incumbent.context
         self._rounds, self._max_rounds = 0, max_rounds
-        self._urgent = standing.lagrangian.urgent
-        self._master = Master(standing.network, self._context.model("max"), paths, self._urgent)
+        self._urgent = incumbent.lagrangian.urgent
+        self._master = Master(incumbent.network, self._context.model("max"), paths, self._urgent)
 
     def solve(self) -> None:
         ending = self._generate()
@@ -74,15 +75,15 @@ class _Generation:
         if self._generate() == "stopped":
             return "stopped"
         if self._master.falls_short():
-            self._standing.prove_infeasible()
+            self._incumbent.prove_infeasible()
             return "stopped"
         self._master.seek_profit()
         return self._generate()
 
     def _generate(self) -> Ending:
         """Solves the master and adds paths to it, until none would help."""
-        standing, master = self._standing, self._master
-        while not standing.should_stop() and self._rounds != self._max_rounds:
+        incumbent, master = self._incumbent, self._master
+        while not incumbent.should_stop() and self._rounds != self._max_rounds:
             outcome = self._context.optimize(master.model)
             if outcome.status == "unbounded":
                 return "unbounded"
@@ -93,18 +94,20 @@ class _Generation:
             if feasible and not master.seeks_profit:
                 return "converged"
             if feasible:
-                standing.offer(master.network.flow_on(master.paths, quantities), outcome.objective)
-            rent = rent_of(master.network, master.capacity_rows)
+                incumbent.update(
+                    master.network.flow_on(master.paths, quantities), outcome.objective
+                )
+            duals = capacity_duals(master.network, master.capacity_rows)
             paths = worthwhile_paths(
-                standing, rent, master.balance_rows, for_profit=master.seeks_profit
+                incumbent, duals, master.balance_rows, for_profit=master.seeks_profit
             )
             if not master.add(paths):
                 if feasible:
-                    standing.prove_optimal(outcome.objective, rent)
+                    incumbent.prove_optimal(outcome.objective, duals)
                 return "converged"
             # New columns leave the last basis feasible, which suits the primal simplex method.
             master.model.lp_method = mip.LP_Method.PRIMAL
-        standing.report()
+        incumbent.report()
         if self._rounds == self._max_rounds and self._context.plan is None:
             self._context.report_no_plan("No plan was found within max_rounds. Raise it.")
         return "stopped"

@@ -13,17 +13,17 @@ from prodplan_routing.model.flows import FlowModel, flow_size
 from prodplan_routing.model.network import Array, Network
 from prodplan_routing.plan import LoadPlan
 from prodplan_routing.problem import Routing
-from prodplan_routing.search.incumbent import Standing
-from prodplan_routing.search.pricing import rent_of, worthwhile_paths
-from prodplan_routing.search.warm_start import HeadStart, approach_optimum, first_plan
+from prodplan_routing.search.incumbent import Incumbent
+from prodplan_routing.search.pricing import capacity_duals, worthwhile_paths
+from prodplan_routing.search.warm_start import WarmStart, approach_optimum, first_plan
 
-# With fewer arcs, the whole model is solved in less time than a head start would take.
-_ARCS_FOR_HEAD_START = 15_000
+# With fewer arcs, the whole model is solved in less time than a warm start would take.
+_ARCS_FOR_WARM_START = 15_000
 
 
 @attrs.frozen
 class Options:
-    head_start: HeadStart = "auto"
+    head_start: WarmStart = "auto"
 
 
 def build(problem: Routing, model: mip.Model) -> Callable[[], LoadPlan]:
@@ -31,42 +31,44 @@ def build(problem: Routing, model: mip.Model) -> Callable[[], LoadPlan]:
     return lambda: flows.network.plan(flows.flow())
 
 
-def run(problem: Routing, context: prodplan.Context, options: Options) -> None:
+def run(problem: Routing, context: prodplan.Context[LoadPlan], options: Options) -> None:
     network = Network(Plant.of(problem))
-    standing = Standing(network, context)
-    first_plan(standing)
-    large = network.plant.arc_count() >= _ARCS_FOR_HEAD_START
+    incumbent = Incumbent(network, context)
+    first_plan(incumbent)
+    large = network.plant.arc_count() >= _ARCS_FOR_WARM_START
     if options.head_start == "always" or (options.head_start == "auto" and large):
-        _solve(standing, approach_optimum(standing).promising_arcs())
+        _solve(incumbent, approach_optimum(incumbent).promising_arcs())
     else:
-        _solve(standing, None)
-    standing.finish()
+        _solve(incumbent, None)
+    incumbent.finish()
 
 
-def _solve(standing: Standing, arcs: Array | None) -> None:
+def _solve(incumbent: Incumbent, arcs: Array | None) -> None:
     """Solves the model on these arcs, or on all, and adds others for as long as they pay."""
-    if standing.should_stop():
+    if incumbent.should_stop():
         return
-    context, model = standing.context, standing.context.model("max")
-    flows = FlowModel(standing.network, model, arcs)
+    context, model = incumbent.context, incumbent.context.model("max")
+    flows = FlowModel(incumbent.network, model, arcs)
     while (outcome := context.optimize(model)).objective is not None:
         context.add_stats(variables=model.num_cols, constraints=model.num_rows)
-        standing.offer(flows.flow(), outcome.objective)
-        rent = rent_of(standing.network, flows.capacity_rows)
-        if arcs is None or not flows.add(worthwhile_paths(standing, rent, flows.balance_rows).arcs):
-            standing.prove_optimal(outcome.objective, rent)
+        incumbent.update(flows.flow(), outcome.objective)
+        duals = capacity_duals(incumbent.network, flows.capacity_rows)
+        if arcs is None or not flows.add(
+            worthwhile_paths(incumbent, duals, flows.balance_rows).arcs
+        ):
+            incumbent.prove_optimal(outcome.objective, duals)
             return
-        if standing.should_stop():
+        if incumbent.should_stop():
             return
         # New columns leave the last basis feasible, which suits the primal simplex method.
         model.lp_method = mip.LP_Method.PRIMAL
     if outcome.status == "unbounded":
         context.report_unbounded()
     elif outcome.status == "infeasible" and arcs is None:
-        standing.prove_infeasible()
+        incumbent.prove_infeasible()
     elif outcome.status == "infeasible":
         # The arcs that were left out may be the ones that keep `max_backlog`.
-        _solve(standing, None)
+        _solve(incumbent, None)
 
 
 def declines(problem: Routing) -> str | None:

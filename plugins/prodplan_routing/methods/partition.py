@@ -54,7 +54,7 @@ def build(problem: Routing, model: mip.Model) -> Callable[[prodplan.Context], Lo
     capacity_rows = limit_capacity(plant, model, allotted)
     choose_lp_method(model)
 
-    def read(context: prodplan.Context) -> LoadPlan | None:
+    def read(context: prodplan.Context[LoadPlan]) -> LoadPlan | None:
         context.add_stats(partitions=len(groups))
         add_capacity_value(plant, context, context.duals(model, capacity_rows))
         return releases.allocate(context)

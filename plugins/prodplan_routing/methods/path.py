@@ -37,7 +37,7 @@ def build(problem: Routing, model: mip.Model) -> Callable[[prodplan.Context], Lo
     paths = all_paths(network)
     releases = PathModel(network, model, paths, _names(network, paths))
 
-    def read(context: prodplan.Context) -> LoadPlan:
+    def read(context: prodplan.Context[LoadPlan]) -> LoadPlan:
         add_capacity_value(network.plant, context, context.duals(model, releases.capacity_rows))
         return releases.plan()
 

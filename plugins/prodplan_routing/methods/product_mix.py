@@ -91,7 +91,7 @@ def build(problem: Routing, model: mip.Model) -> Callable[[prodplan.Context], Lo
             rows[machines, t] = model.add_constr(work <= capacity, f"capacity[{names},{t + 1}]")
     choose_lp_method(model)
 
-    def read(context: prodplan.Context) -> LoadPlan | None:
+    def read(context: prodplan.Context[LoadPlan]) -> LoadPlan | None:
         context.add_stats(capacity_sets=len(sets))
         worth: dict[Key, float] = defaultdict(float)
         for (machines, t), dual in (context.duals(model, rows) or {}).items():

@@ -94,25 +94,25 @@ class Network:
     def choice_and_period(self, arc: int) -> tuple[Choice, int]:
         return self.choices[arc // self.count], arc % self.count
 
-    def tolls(self, rent: Array, *, with_costs: bool = True) -> Array:
-        """What a unit pays on each arc, with each cell's time at a rent."""
-        tolls: Array = self.time * rent[self.cell] + self.cost * with_costs
-        return tolls
+    def arc_costs(self, duals: Array, *, with_costs: bool = True) -> Array:
+        """What a unit costs on each arc, with each cell's time priced at its dual."""
+        arc_costs: Array = self.time * duals[self.cell] + self.cost * with_costs
+        return arc_costs
 
-    def cheapest(self, rent: Array, *, with_costs: bool = True) -> tuple[Array, Paths]:
-        """The least tolls to each finish, and the paths that pay them.
+    def cheapest(self, duals: Array, *, with_costs: bool = True) -> tuple[Array, Paths]:
+        """The least cost to each finish, and the paths that have it.
 
-        The tolls are infinite where no path ends. Time and memory grow with the arcs.
+        The cost is infinite where no path ends. Time and memory grow with the arcs.
         """
-        toll = self.tolls(rent, with_costs=with_costs)
-        toll[-1] = np.inf
+        arc_cost = self.arc_costs(duals, with_costs=with_costs)
+        arc_cost[-1] = np.inf
         reach = np.zeros((len(self.plant.products), self.count))
         taken = []
         for level in self._levels:
-            through = reach.ravel()[level.start] + toll[level.arc]
+            through = reach.ravel()[level.start] + arc_cost[level.arc]
             best = np.minimum.reduceat(through, level.first)
-            winners = np.where(through == best[level.owner], level.arc, -1)
-            taken.append(np.maximum.reduceat(winners, level.first))
+            cheapest_arcs = np.where(through == best[level.owner], level.arc, -1)
+            taken.append(np.maximum.reduceat(cheapest_arcs, level.first))
             reach[level.products] = best
         arcs = np.full((*reach.shape, len(self._levels)), -1)
         period = np.tile(np.arange(self.count), (len(reach), 1))

@@ -88,7 +88,7 @@ class Estimate:
         return 2 * np.ravel(cells.power(2).sum(axis=1)), 2 * chains @ chains.T
 
     @property
-    def rent(self) -> Array:
+    def duals(self) -> Array:
         """The worth of each cell's time."""
         return self._y[: self._cells]
 
@@ -122,8 +122,8 @@ class Estimate:
             stepped = np.minimum(np.maximum(x + (gain - columns @ y) / weight, 0), upper)
             ahead = 2 * stepped - x
             excess = weight * (matrix @ ahead - self._limits)
-            rent = np.maximum(y[:cells] + excess[:cells] / cell_metric, 0)
-            self._y = np.append(rent, y[cells:] + chains.solve(excess[cells:]))
+            duals = np.maximum(y[:cells] + excess[:cells] / cell_metric, 0)
+            self._y = np.append(duals, y[cells:] + chains.solve(excess[cells:]))
             if out_of_time():
                 break
             x, y = ahead, 2 * self._y - y
@@ -132,8 +132,8 @@ class Estimate:
         self._x[active] = stepped
         self.rounds += 1
         # The weight moves towards the ratio of the distances that the two sides have covered.
-        rents, links = np.split(self._y - y0, [cells])
-        dual = (rents**2 * cell_metric).sum() + (links * (chain_metric @ links)).sum()
+        of_cells, links = np.split(self._y - y0, [cells])
+        dual = (of_cells**2 * cell_metric).sum() + (links * (chain_metric @ links)).sum()
         primal = ((stepped - x0) ** 2).sum()
         if dual > 0 and primal > 0:
             self._weight *= np.clip(np.sqrt(np.sqrt(dual / primal) / weight), 0.25, 4)

@@ -8,20 +8,21 @@ import prodplan
 from prodplan.toolkit import np
 from prodplan_routing.model.families import add_capacity_value
 from prodplan_routing.model.network import Array, Network, Paths
-from prodplan_routing.search.lagrangian import Bound
+from prodplan_routing.plan import LoadPlan
+from prodplan_routing.search.lagrangian import LagrangianBound
 
 # Checking a large plan takes longer than a round, so the search gets this many times as long.
 _WORK_PER_REPORT = 8.0
-# With fewer arcs, a search runs to its end: that takes a moment, and makes the rents exact.
+# With fewer arcs, a search runs to its end: that takes a moment, and makes the duals exact.
 _ARCS_TO_STOP_AT_GAP = 2000
 
 
-class Standing:
-    def __init__(self, network: Network, context: prodplan.Context) -> None:
+class Incumbent:
+    def __init__(self, network: Network, context: prodplan.Context[LoadPlan]) -> None:
         self.network, self.context = network, context
-        self.lagrangian = Bound(network)
-        self.rent = np.zeros(len(network.capacity))
-        """The rents that gave the best bound."""
+        self.lagrangian = LagrangianBound(network)
+        self.duals = np.zeros(len(network.capacity))
+        """The duals that gave the best bound."""
         large = network.plant.arc_count() >= _ARCS_TO_STOP_AT_GAP
         self.wanted_gap = context.gap if large else 0.0
         self._bound, self._profit, self._infeasible = math.inf, -math.inf, False
@@ -46,18 +47,18 @@ class Standing:
         closed = self.wanted_gap > 0 and self.is_within(self.wanted_gap, self._profit)
         return closed or self._infeasible
 
-    def price(self, rent: Array) -> Paths:
-        """The cheapest path to each finish at these rents, which also give a bound."""
-        cost, paths = self.network.cheapest(rent)
-        bound = self.lagrangian.at(rent, cost)
+    def price(self, duals: Array) -> Paths:
+        """The cheapest path to each finish at these duals, which also give a bound."""
+        cost, paths = self.network.cheapest(duals)
+        bound = self.lagrangian.at(duals, cost)
         if bound < self._bound:
-            self._bound, self.rent = bound, rent
+            self._bound, self.duals = bound, duals
             self.context.report_bound(bound)
-            if self._profit == -math.inf and self.lagrangian.proves_infeasible(rent):
+            if self._profit == -math.inf and self.lagrangian.proves_infeasible(duals):
                 self.prove_infeasible()
         return paths
 
-    def offer(self, flow: Array, profit: float) -> None:
+    def update(self, flow: Array, profit: float) -> None:
         """Takes a feasible flow. The best is reported when there is time."""
         if profit >= self._profit - 1e-9 * abs(profit):
             self._profit, self._waiting = profit, flow
@@ -80,15 +81,15 @@ class Standing:
         self._infeasible = True
         self.context.report_infeasible()
 
-    def prove_optimal(self, profit: float, rent: Array) -> None:
+    def prove_optimal(self, profit: float, duals: Array) -> None:
         """Takes a model's answer, once no path would improve it."""
-        self._bound, self.rent = profit, rent
+        self._bound, self.duals = profit, duals
         self.context.report_bound(profit)
 
     def finish(self) -> None:
-        """Reports the last plan, and the rents if they prove it."""
+        """Reports the last plan, and the duals if they prove it."""
         self.report()
         network = self.network
         if self.is_within(max(self.context.gap, 1e-6), self._profit):
-            worth = {divmod(at, network.count): each for at, each in enumerate(self.rent.tolist())}
+            worth = {divmod(at, network.count): each for at, each in enumerate(self.duals.tolist())}
             add_capacity_value(network.plant, self.context, worth)

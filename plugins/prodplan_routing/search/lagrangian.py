@@ -1,4 +1,4 @@
-"""The Lagrangian bound: the best profit if machine time could be rented without limit."""
+"""The Lagrangian bound: the best profit if machine time could be bought without limit."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from prodplan_routing.data import Product
 from prodplan_routing.model.network import Array, Network
 
 
-class Bound:
-    """Holds for any rents of 0 or more, and meets the optimum at the right ones."""
+class LagrangianBound:
+    """Holds for any duals of 0 or more, and meets the optimum at the right ones."""
 
     def __init__(self, network: Network) -> None:
         plant = network.plant
@@ -23,21 +23,21 @@ class Bound:
         self.urgent = np.diff([least_output(each) for each in plant.products], prepend=0.0)
         """For each product and period, the units that can be put off no longer."""
 
-    def at(self, rent: Array, cheapest: Array) -> float:
-        """The bound, given the cost of the cheapest path to each finish at these rents."""
+    def at(self, duals: Array, cheapest: Array) -> float:
+        """The bound, given the cost of the cheapest path to each finish at these duals."""
         margins = (self._network.price - cheapest).reshape(len(self._orders), -1)
         profit = sum(each.best(margin) for each, margin in zip(self._orders, margins, strict=True))
-        return float(profit + (rent * self._network.capacity).sum())
+        return float(profit + (duals * self._network.capacity).sum())
 
-    def proves_infeasible(self, rent: Array) -> bool:
-        """Whether the output that cannot wait would cost more rent than all capacity does."""
+    def proves_infeasible(self, duals: Array) -> bool:
+        """Whether the output that cannot wait would cost more at these duals than all capacity."""
         due = self.urgent > 0
         if not due.any():
             return False
-        cheapest = self._network.cheapest(rent, with_costs=False)[0].reshape(len(self._orders), -1)
+        cheapest = self._network.cheapest(duals, with_costs=False)[0].reshape(len(self._orders), -1)
         in_time = np.minimum.accumulate(cheapest, axis=1)
         needed = (in_time[due] * self.urgent[due]).sum()
-        return exceeds(needed, (rent * self._network.capacity).sum())
+        return exceeds(needed, (duals * self._network.capacity).sum())
 
 
 def _most_output(plant: Plant, p: int) -> float:

@@ -17,8 +17,8 @@ from prodplan_stochastic.plan import Lot, LotPlan
 OPENING = -1
 """The start of the stretch that the opening stock serves alone."""
 
-BEYOND_CEILING = 1e-7
-"""The share of an item's allowance that levels above its ceiling could save, at most."""
+ABOVE_HIGHEST = 1e-7
+"""The share of an item's allowance that levels above its `highest_level` could save, at most."""
 
 
 # A typical period's work as overtime costs this many typical plans.
@@ -38,16 +38,16 @@ Path = list[Step]
 
 @attrs.frozen(eq=False)
 class Product:
-    """One item. `mean`, `std` and `floor` are indexed by the number of periods gone by."""
+    """One item. `mean`, `std` and `lowest_level` are indexed by the number of periods gone by."""
 
     item: Item
     mean: Array
     std: Array
     allowance: float
     """The backorders that the fill rate allows."""
-    floor: Array
+    lowest_level: Array
     """No plan has a lower level, since the backlog at any time is part of the backorders."""
-    ceiling: float
+    highest_level: float
     largest_lot: Array
     reach: Array
     """The highest level in each period, with the machine to itself."""
@@ -91,7 +91,7 @@ class Product:
 
 
 @attrs.frozen(eq=False)
-class Draft:
+class Candidate:
     """A plan that meets the fill rates, and may overload the machine."""
 
     levels: Array
@@ -103,7 +103,7 @@ class Draft:
     def fits(self) -> bool:
         return not self.overload.any()
 
-    def beats(self, other: Draft, by: float = 0.0) -> bool:
+    def beats(self, other: Candidate, by: float = 0.0) -> bool:
         """Whether it is better, by more than this share of the other's cost."""
         if self.fits != other.fits:
             return self.fits
@@ -131,19 +131,19 @@ class Plant:
         # The best plan for an item that the evaluator passes on its opening stock makes nothing.
         covered = unaided <= self.allowance + TOLERANCE * self.mean[:, -1:]
         self.allowance = np.where(covered, np.maximum(self.allowance, unaided), self.allowance)
-        self.floor = np.where(covered, self.opening, self.least_levels(self.allowance))
-        ceiling = self.least_levels(BEYOND_CEILING * self.allowance)[:, -1:]
-        ceiling = np.where(covered, self.opening, ceiling)
-        largest = np.minimum(self._largest_lots(elastic), ceiling - self.opening)
-        self.reach = np.minimum(self.opening + largest.cumsum(axis=1) * (1 + 1e-12), ceiling)
+        self.lowest_level = np.where(covered, self.opening, self.least_levels(self.allowance))
+        highest_level = self.least_levels(ABOVE_HIGHEST * self.allowance)[:, -1:]
+        highest_level = np.where(covered, self.opening, highest_level)
+        largest = np.minimum(self._largest_lots(elastic), highest_level - self.opening)
+        self.reach = np.minimum(self.opening + largest.cumsum(axis=1) * (1 + 1e-12), highest_level)
         self.products = [
             Product(
                 item,
                 self.mean[k],
                 self.std[k],
                 float(self.allowance[k, 0]),
-                self.floor[k],
-                float(ceiling[k, 0]),
+                self.lowest_level[k],
+                float(highest_level[k, 0]),
                 largest[k],
                 self.reach[k],
             )
@@ -157,10 +157,10 @@ class Plant:
         return np.maximum.accumulate(np.maximum(levels, self.opening), axis=1)
 
     def _largest_lots(self, elastic: bool) -> Array:
-        room = self.capacity + (math.inf if elastic else 0.0) - self.setup_time
+        time_available = self.capacity + (math.inf if elastic else 0.0) - self.setup_time
         timed = self.unit_time > 0
-        lots = np.where(timed, room / np.where(timed, self.unit_time, 1.0), math.inf)
-        return np.where(room >= 0, lots, 0.0)
+        lots = np.where(timed, time_available / np.where(timed, self.unit_time, 1.0), math.inf)
+        return np.where(time_available >= 0, lots, 0.0)
 
     def _choose_units(self) -> None:
         """Units of money and time that keep a model's numbers within a solver's comfort."""
@@ -192,7 +192,7 @@ class Plant:
         costs = self.setup_cost * (self.lots(levels) > 0) + self.holding_cost * stock
         return costs.sum(axis=1), (backlog - waiting).sum(axis=1)
 
-    def draft(self, levels: Array) -> Draft | None:
+    def candidate(self, levels: Array) -> Candidate | None:
         """These levels with their true cost, or None where they miss a fill rate."""
         costs, backorders = self.costs_and_backorders(levels)
         if (backorders > self.allowance[:, 0] + TOLERANCE / 2 * self.mean[:, -1]).any():
@@ -200,7 +200,7 @@ class Plant:
         excess = self.loads(levels).sum(axis=0) - self.capacity
         overload = np.where(excess > TOLERANCE / 2 * self.capacity, excess, 0.0)
         cost = float(costs.sum())
-        return Draft(levels, cost, overload, cost + self.overtime_price * float(overload.sum()))
+        return Candidate(levels, cost, overload, cost + self.overtime_price * float(overload.sum()))
 
     def with_paths(self, levels: Array, paths: Mapping[int, Path]) -> Array:
         changed = levels.copy()
@@ -208,10 +208,12 @@ class Plant:
             changed[k] = self.products[k].levels(path)
         return changed
 
-    def room_for(self, items: list[int], levels: Array) -> Array:
+    def capacity_left(self, items: list[int], levels: Array) -> Array:
         """The capacity that the other items leave."""
-        room: Array = self.capacity - np.delete(self.loads(levels), items, axis=0).sum(axis=0)
-        return room
+        time_available: Array = self.capacity - np.delete(self.loads(levels), items, axis=0).sum(
+            axis=0
+        )
+        return time_available
 
     def plan(self, levels: Array) -> LotPlan:
         lots = self.lots(levels).T

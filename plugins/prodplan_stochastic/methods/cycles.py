@@ -6,6 +6,7 @@ import prodplan
 from prodplan.toolkit import mip, too_large
 from prodplan_stochastic.analysis.plant import Plant
 from prodplan_stochastic.model.relaxation import FIRST_OFFSETS, Relaxation, every_range
+from prodplan_stochastic.plan import LotPlan
 from prodplan_stochastic.problem import StochasticLotSizing
 from prodplan_stochastic.search.incumbent import Incumbent
 from prodplan_stochastic.search.refinement import close_gap
@@ -23,7 +24,7 @@ def build(problem: StochasticLotSizing, model: mip.Model) -> None:
     relaxation_of(Plant(problem)).fill(model)
 
 
-def run(problem: StochasticLotSizing, context: prodplan.Context) -> None:
+def run(problem: StochasticLotSizing, context: prodplan.Context[LotPlan]) -> None:
     plant = Plant(problem)
     best = Incumbent(plant, context)
     context.report_bound(0)

@@ -11,6 +11,7 @@ import prodplan
 from prodplan import Field
 from prodplan_stochastic.analysis.plant import Plant
 from prodplan_stochastic.model.relaxation import Relaxation
+from prodplan_stochastic.plan import LotPlan
 from prodplan_stochastic.problem import StochasticLotSizing
 from prodplan_stochastic.search.incumbent import Incumbent
 from prodplan_stochastic.search.neighbourhoods import Search
@@ -29,7 +30,7 @@ class Options:
     ] = 120
 
 
-def run(problem: StochasticLotSizing, context: prodplan.Context, options: Options) -> None:
+def run(problem: StochasticLotSizing, context: prodplan.Context[LotPlan], options: Options) -> None:
     plant = Plant(problem)
     best = Incumbent(plant, context)
     context.report_bound(0)
@@ -37,9 +38,11 @@ def run(problem: StochasticLotSizing, context: prodplan.Context, options: Option
         return
     search = Search(best)
     search.find_prices(_SHARE_FOR_PRICES * context.time_left)
-    if market := search.market:
-        context.report_bound(market.bound)
-        if not best.draft.fits and (market.bound == math.inf or market.proves_infeasible()):
+    if generation := search.generation:
+        context.report_bound(generation.bound)
+        if not best.candidate.fits and (
+            generation.bound == math.inf or generation.proves_infeasible()
+        ):
             context.report_infeasible(NO_PLAN)
             return
     search.follow_prices()
@@ -49,14 +52,14 @@ def run(problem: StochasticLotSizing, context: prodplan.Context, options: Option
     while not context.should_stop(reserve):
         if search.sweep(size, reserve) or context.should_stop(reserve):
             continue
-        if market and search.open_cycles() <= _WHOLE_MODEL_FACTOR * size:
-            search.polish_all(THOROUGH)
-            ranges = (market.ranges(k, best.cost) for k in range(len(plant.products)))
+        if generation and search.open_cycles() <= _WHOLE_MODEL_FACTOR * size:
+            search.optimise_all_quantities(THOROUGH)
+            ranges = (generation.ranges(k, best.cost) for k in range(len(plant.products)))
             close_gap(best, Relaxation(plant, ranges))
             return
-        search.polish_all()
+        search.optimise_all_quantities()
         size *= 2
-    search.polish_all(THOROUGH[1:])
+    search.optimise_all_quantities(THOROUGH[1:])
 
 
 @prodplan.hookimpl

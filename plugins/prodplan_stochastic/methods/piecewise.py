@@ -48,7 +48,10 @@ class Curve(NamedTuple):
 
 
 def build(
-    problem: StochasticLotSizing, model: mip.Model, options: Options, context: prodplan.Context
+    problem: StochasticLotSizing,
+    model: mip.Model,
+    options: Options,
+    context: prodplan.Context[LotPlan],
 ) -> Callable[[], LotPlan]:
     plant = Plant(problem)
     curves = [
@@ -95,7 +98,7 @@ def _curve(product: Product, t: int, segments: int, model: mip.Model) -> Curve:
     low = mean[t] - _BENDS_FROM * std[t]
     high = max(normal.level_with_loss(mean[t + 1], std[t + 1], negligible), mean[t + 1])
     bend = np.linspace(max(low, opening), max(high, opening), segments - 1)
-    points = np.unique([opening, *np.minimum(bend, product.ceiling), product.ceiling])
+    points = np.unique([opening, *np.minimum(bend, product.highest_level), product.highest_level])
     points = points[np.diff(points, prepend=-np.inf) > 1e-9 * product.unit]
     label = f"[{product.item.name},{t + 1}]"
     widths = enumerate(np.diff(points).tolist(), 1)

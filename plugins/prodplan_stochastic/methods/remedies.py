@@ -27,8 +27,8 @@ def remedies(problem: StochasticLotSizing, context: Context) -> Iterator[Change]
         if not search.sweep(_SEARCH_SIZE, reserve):
             break
     if context.time_left > reserve:
-        search.polish_all()
-    for t in np.flatnonzero(best.draft.overload).tolist():
+        search.optimise_all_quantities()
+    for t in np.flatnonzero(best.candidate.overload).tolist():
         before = float(best.plant.capacity[t])
-        needed = before + _MARGIN * float(best.draft.overload[t])
+        needed = before + _MARGIN * float(best.candidate.overload[t])
         yield adjustment(problem, "capacity", before, needed, period=t + 1)

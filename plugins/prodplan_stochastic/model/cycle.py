@@ -36,7 +36,7 @@ def cautious_cycle(product: Product, step: Step, offsets: Sequence[float]) -> Cy
     start, end, anchor = step
     if start == OPENING:
         return opening_stretch(product, end)
-    low, high = min(product.floor[end], anchor), max(product.ceiling, anchor)
+    low, high = min(product.lowest_level[end], anchor), max(product.highest_level, anchor)
     levels = breakpoints(product, step, offsets, low, high)
     losses = _losses(product, start, end, levels)
     # Where backorders are not convex, a tangent stands in for the loss that is subtracted.
@@ -85,7 +85,7 @@ def even_level(product: Product, start: int, end: int) -> float:
     share = (product.mean[end] - product.mean[start]) / (product.mean[-1] or 1.0)
     backlog = product.allowance * max(share, 1e-3)
     level = normal.level_with_loss(product.mean[end], product.std[end], backlog)
-    return float(max(level, product.floor[end]))
+    return float(max(level, product.lowest_level[end]))
 
 
 def convex_from(product: Product, start: int, end: int) -> float:

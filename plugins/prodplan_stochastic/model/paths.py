@@ -9,7 +9,7 @@ from typing import Any
 from prodplan import Context, CrashError
 from prodplan.toolkit import mip, np
 from prodplan_stochastic.analysis.normal import Array
-from prodplan_stochastic.analysis.plant import BEYOND_CEILING, OPENING, Path, Plant, Step
+from prodplan_stochastic.analysis.plant import ABOVE_HIGHEST, OPENING, Path, Plant, Step
 from prodplan_stochastic.model.cycle import Cycle
 
 Terms = dict["mip.Var", float]
@@ -21,7 +21,7 @@ _OVERTIME_SCALE = 1000
 
 
 class PathModel:
-    """Some items with the cycles open to each, in `room` units of time a period.
+    """Some items with the cycles open to each, in `time_available` units of time a period.
 
     With `overtime`, a period may be overloaded at a heavy price. Without, the objective is in the
     plant's `cost_unit`.
@@ -32,7 +32,7 @@ class PathModel:
         plant: Plant,
         model: mip.Model,
         cycles: Mapping[int, Sequence[Cycle]],
-        room: Array,
+        time_available: Array,
         *,
         overtime: bool = False,
     ) -> None:
@@ -42,14 +42,14 @@ class PathModel:
         self._weights: dict[int, list[list[mip.Var]]] = {}
         self._setups: dict[tuple[int, int], mip.Var] = {}
         self._parts: list[tuple[int, Cycle, mip.Var]] = []
-        self._work: list[Terms] = [{} for _ in room]
+        self._work: list[Terms] = [{} for _ in time_available]
         for k in cycles:
             self._weigh_breakpoints(k)
             self._follow_a_path(k)
             self._keep_to_one_part(k)
             self._meet_fill_rate(k)
         if plant.limited:
-            self._keep_capacity(room)
+            self._keep_capacity(time_available)
 
     def _weigh_breakpoints(self, k: int) -> None:
         name = self.plant.products[k].item.name
@@ -91,7 +91,7 @@ class PathModel:
             if has_choice:
                 self._setups[k, t] = setup
                 largest = product.largest_lot[t]
-                if not self._overtime and largest < product.ceiling - item.initial_inventory:
+                if not self._overtime and largest < product.highest_level - item.initial_inventory:
                     self._row({lot: 1, setup: -largest / unit}, "<", 0, f"needs_setup{label}")
 
     def _keep_to_one_part(self, k: int) -> None:
@@ -110,10 +110,10 @@ class PathModel:
         backorders: Terms = {}
         for cycle, weights in zip(self.cycles[k], self._weights[k], strict=True):
             backorders.update(zip(weights, (cycle.backorders / unit).tolist(), strict=True))
-        allowed = product.allowance * (1 + BEYOND_CEILING) / unit
+        allowed = product.allowance * (1 + ABOVE_HIGHEST) / unit
         self._row(backorders, "<", allowed, f"fill_rate[{product.item.name}]")
 
-    def _keep_capacity(self, room: Array) -> None:
+    def _keep_capacity(self, time_available: Array) -> None:
         plant = self.plant
         price = plant.overtime_price * plant.time_unit / self._cost_unit
         for t, work in enumerate(self._work):
@@ -121,7 +121,9 @@ class PathModel:
                 terms = {var: time / plant.time_unit for var, time in work.items()}
                 if self._overtime:
                     terms[self.model.add_var(f"overtime[{t + 1}]", obj=price)] = -1
-                self._row(terms, "<", max(room[t], 0.0) / plant.time_unit, f"capacity[{t + 1}]")
+                self._row(
+                    terms, "<", max(time_available[t], 0.0) / plant.time_unit, f"capacity[{t + 1}]"
+                )
 
     def _row(self, terms: Terms, sense: str, limit: float, name: str) -> None:
         # Solvers drop smaller coefficients, and CBC's scaling suffers from them.

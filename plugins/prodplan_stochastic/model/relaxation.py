@@ -26,13 +26,13 @@ FIRST_OFFSETS = (0.1, 0.22, 0.4, 0.65, 1.0, 1.6, 2.5)
 def every_range(product: Product) -> Iterator[Range]:
     """All cycles of an item that its fill rate and the capacity leave possible."""
     opening, periods = product.item.initial_inventory, len(product.reach)
-    for end in np.flatnonzero(product.floor <= opening).tolist():
+    for end in np.flatnonzero(product.lowest_level <= opening).tolist():
         yield Step(OPENING, end, opening), opening, opening
     for start in np.flatnonzero(product.largest_lot > 0).tolist():
         for end in range(start + 1, periods + 1):
-            if product.floor[end] <= product.reach[start]:
+            if product.lowest_level[end] <= product.reach[start]:
                 step = Step(start, end, even_level(product, start, end))
-                yield step, product.floor[end], product.reach[start]
+                yield step, product.lowest_level[end], product.reach[start]
 
 
 class Relaxation:
@@ -46,7 +46,7 @@ class Relaxation:
             for step, low, high in each:
                 start, end, level = step
                 if start != OPENING:
-                    low, high = max(low, product.floor[end]), min(high, product.reach[start])
+                    low, high = max(low, product.lowest_level[end]), min(high, product.reach[start])
                     step = Step(start, end, min(max(level, low), high))
                 levels = breakpoints(product, step, FIRST_OFFSETS, low, high)
                 self._parts[-1][start, end] = [optimistic_cycle(product, start, end, levels)]
@@ -78,11 +78,11 @@ class Relaxation:
         level = float(levels @ weights)
         used = np.flatnonzero(weights > 1e-7)
         exact = product.loss(end, levels) - product.loss(start, levels)
-        flattery = product.loss(end, level) - product.loss(start, level) - exact @ weights
+        underestimate = product.loss(end, level) - product.loss(start, level) - exact @ weights
         neighbours = levels[np.clip([used - 1, used + 1], 0, len(levels) - 1)]
         finer = self._with_levels(k, cycle, np.append((neighbours + levels[used]) / 2, level))
         pieces = [finer]
-        if flattery > 1e-8 * product.allowance:
+        if underestimate > 1e-8 * product.allowance:
             bend = convex_from(product, start, end)
             cut = bend if levels[used[0]] < bend < levels[used[-1]] else level
             sides = finer.levels[finer.levels < cut], finer.levels[finer.levels > cut]

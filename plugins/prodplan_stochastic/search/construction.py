@@ -5,17 +5,17 @@ from __future__ import annotations
 from prodplan.toolkit import np
 from prodplan_stochastic.analysis import normal
 from prodplan_stochastic.analysis.normal import Array
-from prodplan_stochastic.analysis.plant import Draft, Plant
+from prodplan_stochastic.analysis.plant import Candidate, Plant
 
 _BISECTIONS = 12
 
 
-def first_draft(plant: Plant) -> Draft:
-    """Meets every fill rate. What finds no room overloads the first period."""
+def first_candidate(plant: Plant) -> Candidate:
+    """Meets every fill rate. What does not fit overloads the first period."""
     lots = _packed_backwards(plant, plant.lots(_safe_levels(plant)))
-    draft = plant.draft(plant.opening + lots.cumsum(axis=1))
-    assert draft is not None
-    return draft
+    candidate = plant.candidate(plant.opening + lots.cumsum(axis=1))
+    assert candidate is not None
+    return candidate
 
 
 def _safe_levels(plant: Plant) -> Array:
@@ -29,12 +29,12 @@ def _safe_levels(plant: Plant) -> Array:
         middle = (low + high) / 2
         enough = normal.loss(*after, middle) - normal.loss(*before, middle) <= share
         low, high = np.where(enough, low, middle), np.where(enough, middle, high)
-    needed = (weight > 0) & (plant.floor[:, -1:] > plant.opening)
+    needed = (weight > 0) & (plant.lowest_level[:, -1:] > plant.opening)
     return np.maximum.accumulate(np.maximum(high * needed, plant.opening), axis=1)
 
 
 def _packed_backwards(plant: Plant, needs: Array) -> Array:
-    """From the last period, makes a lot once it is economic, or earlier periods lack the room."""
+    """From the last period, makes a lot once it is economic, or earlier periods lack the time."""
     unit_time, setup_time = plant.unit_time[:, 0], plant.setup_time[:, 0]
     work = (plant.unit_time * needs + plant.setup_time * (needs > 0)).sum(axis=0)
     spare = np.cumsum(plant.capacity - work)
@@ -47,10 +47,10 @@ def _packed_backwards(plant: Plant, needs: Array) -> Array:
         times = unit_time[order] * pending[order] + setup_time[order]
         begins = times.cumsum() - times
         wanted = (waited[order] + 0.5 > cycle[order]) | (times.sum() - begins > spare[t - 1])
-        room = plant.capacity[t] - begins - setup_time[order]
+        time_available = plant.capacity[t] - begins - setup_time[order]
         fitting = np.where(times + begins <= plant.capacity[t], pending[order], 0.0)
-        cut = (fitting == 0) & (room > 0)
-        fitting[cut] = np.minimum(room[cut] / unit_time[order][cut], pending[order][cut])
+        cut = (fitting == 0) & (time_available > 0)
+        fitting[cut] = np.minimum(time_available[cut] / unit_time[order][cut], pending[order][cut])
         lots[order, t] = fitting * wanted
         pending -= lots[:, t]
         waited *= pending > 0

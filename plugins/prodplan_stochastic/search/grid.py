@@ -14,7 +14,7 @@ from typing import NamedTuple
 from prodplan.toolkit import np
 from prodplan_stochastic.analysis import normal
 from prodplan_stochastic.analysis.normal import Array
-from prodplan_stochastic.analysis.plant import BEYOND_CEILING, Plant, Product
+from prodplan_stochastic.analysis.plant import ABOVE_HIGHEST, Plant, Product
 
 _USUAL_CELLS, _MOST_CELLS = 2_500_000, 16_000_000
 # Levels on the grid for each period of the horizon.
@@ -29,7 +29,7 @@ class Prices(NamedTuple):
     """For a backorder of each item."""
 
 
-class Offer(NamedTuple):
+class Columns(NamedTuple):
     """Each item's cheapest plan, and the Lagrangian bound that they give together."""
 
     bound: float
@@ -62,7 +62,7 @@ class Grid:
         closed = np.array([product.largest_lot <= 0 for product in plant.products])
         self._setup_costs = np.where(closed, math.inf, plant.setup_cost).T
 
-    def cheapest(self, prices: Prices) -> Offer:
+    def cheapest(self, prices: Prices) -> Columns:
         plant, (items, count) = self.plant, self.levels.shape
         setup_costs = self._setup_costs + prices.time[:, None] * plant.setup_time.T
         work = plant.unit_time * self.levels
@@ -91,18 +91,18 @@ class Grid:
         levels = self.levels[rows, chosen].T
         setups = plant.setup_cost[:, 0] * (plant.lots(levels) > 0).sum(axis=1)
         costs = setups + self._holding[cells].sum(axis=0)
-        return Offer(float(bound), levels, costs, self._backorders[cells].sum(axis=0))
+        return Columns(float(bound), levels, costs, self._backorders[cells].sum(axis=0))
 
     @property
     def allowed_backorders(self) -> Array:
-        allowed: Array = self.plant.allowance[:, 0] * (1 + BEYOND_CEILING)
+        allowed: Array = self.plant.allowance[:, 0] * (1 + ABOVE_HIGHEST)
         return allowed
 
-    def regrets(self, k: int, prices: Prices) -> Iterator[tuple[int, Array]]:
+    def reduced_costs(self, k: int, prices: Prices) -> Iterator[tuple[int, Array]]:
         """The least that a plan costs above the bound if it has a given cycle at a given level.
 
-        First (0, regrets by end) for the opening stretch. Then, for each length of cycle, (length,
-        regrets by start and level). Between two levels, the lesser of their regrets holds.
+        First (0, costs by end) for the opening stretch. Then, for each length of cycle, (length,
+        costs by start and level). Between two levels, the lesser of their costs holds.
         """
         item, periods = self.plant.products[k].item, self.plant.periods
         staying = self._holding[:, k] + prices.backorder[k] * self._backorders[:, k]
@@ -131,9 +131,9 @@ class Grid:
 def _levels(product: Product, count: int) -> Array:
     """Evenly spaced levels, with every limit and every kink of certain demand among them."""
     opening = product.item.initial_inventory
-    marks = np.concatenate([product.mean, product.floor, product.reach])
-    marks = np.unique(marks[(marks > opening) & (marks < product.ceiling)])
-    spaced = np.linspace(product.floor[1], product.ceiling, count - len(marks) - 1)
+    marks = np.concatenate([product.mean, product.lowest_level, product.reach])
+    marks = np.unique(marks[(marks > opening) & (marks < product.highest_level)])
+    spaced = np.linspace(product.lowest_level[1], product.highest_level, count - len(marks) - 1)
     return np.sort(np.concatenate([[opening], marks, spaced]))
 
 
@@ -141,7 +141,7 @@ def _lowered(product: Product, levels: Array) -> tuple[Array, Array]:
     """Each period's holding cost and backorders. A level that no plan has costs infinity."""
     mean, std = product.mean[:, None], product.std[:, None]
     losses = normal.loss(mean, std, levels)
-    allowed = (levels >= product.floor[1:, None]) & (levels <= product.reach[:, None])
+    allowed = (levels >= product.lowest_level[1:, None]) & (levels <= product.reach[:, None])
     errors = normal.chord_errors(mean[1:], std[1:], levels, losses[1:])
     lowered = losses[1:] - normal.at_breakpoints(errors * (allowed[:, 1:] & allowed[:, :-1]))
     holding = product.item.holding_cost * (levels - mean[1:] + lowered)

@@ -66,9 +66,9 @@ def solved_directly(seed):
 
 
 def test_decomposition_agrees_with_direct_and_every_bound_holds(solver, monkeypatch):
-    # Models this small would otherwise never have their masters cleared out.
-    monkeypatch.setattr(master, "_ENTRIES_WORTH_CLEARING", 10)
-    monkeypatch.setattr(column_generation, "_ROUNDS_BETWEEN_STOCKTAKES", 2)
+    # Models this small would otherwise never have their masters purged.
+    monkeypatch.setattr(master, "_ENTRIES_WORTH_PURGING", 10)
+    monkeypatch.setattr(column_generation, "_ROUNDS_BETWEEN_PURGES", 2)
     settings = [{}, {"smoothing": 0}, {"box_step": False}, {"pricing_share": 0.4, "polish": False}]
     seen = []
     for seed in range(120):
@@ -135,9 +135,11 @@ def test_every_stop_after_phase_one_has_a_plan(larger):
     assert 1 < first < len(history) - 3
     assert solve(problem, max_rounds=first - 1).status == "no-plan"
     for most in range(first, first + 3):
-        mixed, polished = (solve(problem, max_rounds=most, polish=each) for each in (False, True))
+        mixed, reoptimised = (
+            solve(problem, max_rounds=most, polish=each) for each in (False, True)
+        )
         assert (mixed.status, "prices" in mixed.tables) == ("feasible", False)
-        misses = [abs(each.objective - best.objective) for each in (mixed, polished)]
+        misses = [abs(each.objective - best.objective) for each in (mixed, reoptimised)]
         assert misses[1] <= misses[0] + 1e-7
 
 

@@ -1,4 +1,4 @@
-"""The methods that work in rounds: their head start, their bounds, and stopping early."""
+"""The methods that work in rounds: their warm start, their bounds, and stopping early."""
 
 import attrs
 import numpy as np
@@ -9,7 +9,7 @@ from prodplan_routing import Machine, Operation, Product, Routing
 from prodplan_routing.analysis.plant import Plant
 from prodplan_routing.model.network import Network
 from prodplan_routing.search import estimate
-from prodplan_routing.search.lagrangian import Bound
+from prodplan_routing.search.lagrangian import LagrangianBound
 from prodplan_routing.search.stocks import Stocks
 from prodplan_routing.search.tracing import split_flow
 from tests.plugins.routing.plants import lathe_shop, random_plant, reference, solve
@@ -61,7 +61,7 @@ def test_a_plan_and_a_bound_come_before_any_solver_runs(method):
 
 
 @pytest.mark.parametrize("method", IN_ROUNDS)
-def test_the_head_start_alone_closes_a_loose_gap(method):
+def test_the_warm_start_alone_closes_a_loose_gap(method):
     problem = prodplan.generate("routing", stages=5, products=4, periods=40, utilisation=1.2)
     result = solve(problem, method, gap=0.02, options={"head_start": "always"})
     assert result.status == "optimal"
@@ -103,12 +103,12 @@ def test_the_bound_holds_at_any_rents_and_is_tight_at_the_right_ones():
         status, optimum = reference(problem)
         if status == "optimal":
             network = Network(Plant.of(problem))
-            bound = Bound(network)
+            bound = LagrangianBound(network)
             worth = solve(problem, "path").tables["capacity_value"]
             right = np.array([row["value"] for row in worth])
-            for rent in (right, *draw.exponential(3, (5, len(right)))):
-                assert bound.at(rent, network.cheapest(rent)[0]) >= optimum - 1e-6
-                assert not bound.proves_infeasible(rent)
+            for duals in (right, *draw.exponential(3, (5, len(right)))):
+                assert bound.at(duals, network.cheapest(duals)[0]) >= optimum - 1e-6
+                assert not bound.proves_infeasible(duals)
             if not problem.sell_surplus:
                 assert bound.at(right, network.cheapest(right)[0]) == pytest.approx(
                     optimum, abs=1e-6

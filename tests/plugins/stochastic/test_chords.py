@@ -38,7 +38,7 @@ def test_chords_err_on_their_stated_side(seed):
     draw = random.Random(seed)
     (product,) = odd_plant(draw).products
     start, end = sorted(draw.sample(range(5), 2))
-    levels = np.sort([draw.uniform(0, product.ceiling) for _ in range(6)])
+    levels = np.sort([draw.uniform(0, product.highest_level) for _ in range(6)])
 
     under = optimistic_cycle(product, start, end, levels)
     between = np.linspace(levels[0], levels[-1], 500)
@@ -62,16 +62,16 @@ def test_no_levels_off_the_grid_beat_its_cheapest_plan(seed):
     plant = odd_plant(draw)
     (product,) = plant.products
     prices = Prices(rng.uniform(0, 2, 4), rng.uniform(0, 8, 1))
-    offer = Grid(plant).cheapest(prices)
+    columns = Grid(plant).cheapest(prices)
 
     # Small steps from the grid's own answer, and plans from anywhere.
-    lots = plant.lots(offer.levels)[0] * rng.normal(1, 0.003, (3000, 4))
+    lots = plant.lots(columns.levels)[0] * rng.normal(1, 0.003, (3000, 4))
     lots[:1000] = rng.uniform(0, 150, (1000, 4)) * rng.integers(0, 2, (1000, 4))
-    levels = lots.cumsum(axis=1).clip(product.floor[1:], product.ceiling)
+    levels = lots.cumsum(axis=1).clip(product.lowest_level[1:], product.highest_level)
     lots = np.diff(levels, prepend=0)
     value = (30 * (lots > 0)).sum(axis=1) + (lots + 5 * (lots > 0) - 10_000) @ prices.time
     for t in range(4):
         stock, backorders = truth(product.item, t, t + 1, levels[:, t])
         value += stock + prices.backorder * (backorders - product.allowance / 4)
-    assert offer.bound <= value.min() + 1e-9
-    assert offer.bound == pytest.approx(value.min(), abs=0.5)
+    assert columns.bound <= value.min() + 1e-9
+    assert columns.bound == pytest.approx(value.min(), abs=0.5)
