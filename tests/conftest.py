@@ -10,6 +10,9 @@ from hypothesis import HealthCheck, settings
 from prodplan.cli import main, output
 from tests.support import SOLVERS
 
+# The frozen plugin there has a test, which tests/release runs.
+collect_ignore = ["fixtures"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -22,6 +25,18 @@ settings.load_profile("seeded")
 
 @pytest.fixture(params=SOLVERS)
 def solver(request):
+    return request.param
+
+
+@pytest.fixture(params=[*SOLVERS, "gurobi"])
+def any_solver(request):
+    """Gurobi too, where it is installed and its licence holds."""
+    if request.param == "gurobi":
+        gurobipy = pytest.importorskip("gurobipy")
+        try:
+            gurobipy.Env(params={"OutputFlag": 0}).dispose()
+        except gurobipy.GurobiError as error:
+            pytest.skip(f"Gurobi has no licence here: {error}")
     return request.param
 
 
