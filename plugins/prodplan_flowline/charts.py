@@ -95,4 +95,9 @@ def _station_axes(figure: Figure, rows: Sequence[Row]) -> Axes:
 
 
 def _legend(figure: Figure, handles: Mapping[str, BarContainer]) -> None:
-    figure.legend(handles=list(handles.values()), labels=list(handles), loc="outside upper right", ncols=len(handles))
+    figure.legend(
+        handles=list(handles.values()),
+        labels=list(handles),
+        loc="outside upper right",
+        ncols=len(handles),
+    )
