@@ -5,37 +5,35 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from prodplan import Evaluation
 from prodplan.toolkit import denoise, exceeds, number
+from prodplan_multiplant.data import MultiPlantData, Product
 from prodplan_multiplant.plan import Delivery, Run, SeasonPlan
-
-if TYPE_CHECKING:
-    from prodplan_multiplant.problem import MultiPlant, Product
 
 _PARTS = ("sales", "lots", "freight", "intakes", "processes", "plants")
 _TABLES = ("plants", "products", "schedule", "destinations", "load")
 
 
-def evaluate(problem: MultiPlant, plan: SeasonPlan) -> Evaluation:
-    audit = _Audit(problem)
+def evaluate(problem: MultiPlantData, plan: SeasonPlan) -> Evaluation:
+    evaluator = _Evaluator(problem)
     for delivery in plan.intakes:
-        audit.delivery(delivery)
+        evaluator.delivery(delivery)
     for run in plan.runs:
-        audit.run(run)
-    audit.lots()
-    audit.materials()
-    audit.resources()
-    audit.plants()
+        evaluator.run(run)
+    evaluator.lots()
+    evaluator.materials()
+    evaluator.resources()
+    evaluator.plants()
     for product in problem.products:
-        audit.product(product)
-    parts = {name: denoise(part) for name, part in audit.parts.items()}
+        evaluator.product(product)
+    parts = {name: denoise(part) for name, part in evaluator.parts.items()}
     return Evaluation(
         denoise(sum(parts.values())),
         parts=parts,
-        violations=audit.violations,
-        tables=audit.tables,
+        violations=evaluator.violations,
+        tables=evaluator.tables,
         stats={
             "taken": denoise(sum(delivery.quantity for delivery in plan.intakes)),
             "on_offer": denoise(sum(sum(lot.available) for lot in problem.lots)),
@@ -43,8 +41,8 @@ def evaluate(problem: MultiPlant, plan: SeasonPlan) -> Evaluation:
     )
 
 
-class _Audit:
-    def __init__(self, problem: MultiPlant) -> None:
+class _Evaluator:
+    def __init__(self, problem: MultiPlantData) -> None:
         self.problem = problem
         self.parts = dict.fromkeys(_PARTS, 0.0)
         self.violations: list[str] = []
