@@ -25,6 +25,14 @@ def cases_of(folder):
     return [name for name in EXPECTED if name.startswith(f"{folder}/")]
 
 
+def warnings_of_the_solve(result):
+    """Those that are neither about the data nor about what the plan does."""
+    others = set(result.instance.data_warnings())
+    if result.plan is not None:
+        others.update(prodplan.check(result.instance, result.plan).warnings)
+    return tuple(each for each in result.warnings if each not in others)
+
+
 def public_data(name):
     """A path in the folder of public benchmark files. Skips the test where that is absent."""
     folder = os.environ.get("PRODPLAN_DATA")

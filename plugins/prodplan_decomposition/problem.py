@@ -40,6 +40,10 @@ class BlockLP(BlockLPData):
                     yield Fault(message, "constraints", at, "block")
                     break
 
+    def data_warnings(self) -> Iterable[str]:
+        if self.relax and not any(variable.integer for variable in self.variables):
+            yield "relax has no effect: no variable is integer."
+
     def facts(self) -> Mapping[str, Any]:
         return {
             "blocks": len({row.block for row in self.constraints} - {None}),

@@ -45,6 +45,15 @@ class FlowLine(FlowLineData):
                 yield Fault(message, "stations", row, field)
         yield from _excess_of_fixed_buffers(self)
 
+    def data_warnings(self) -> Iterable[str]:
+        stations, last = self.stations, self.stations[-1]
+        if names := listed(each.name for each in stations if each.mtbf and not each.mttr):
+            yield f"mtbf has no effect for {names}: a repair takes no time. Set mttr."
+        if names := listed(x.name for x in stations if not x.scv and x.distribution != "phase"):
+            yield f"distribution has no effect for {names}: the time does not vary. Set scv."
+        if last.max_buffer:
+            yield f"max_buffer has no effect for {last.name}: the last station has no buffer."
+
     def facts(self) -> Mapping[str, Any]:
         """The slowest station, and its rate with breakdowns, which no buffers can beat."""
         slowest = Line.of(self).slowest

@@ -5,7 +5,7 @@ import functools
 import attrs
 
 from prodplan_multiplant.analysis.recipes import work_out
-from prodplan_multiplant.analysis.validation import validate
+from prodplan_multiplant.analysis.validation import data_warnings, validate
 from prodplan_multiplant.charts import charts
 from prodplan_multiplant.data import (
     MultiPlantData,
@@ -25,6 +25,7 @@ class MultiPlant(MultiPlantData):
     headline_tables = ("plants", "products")
 
     validate = validate
+    data_warnings = data_warnings
     evaluate = evaluate
     obstacles = obstacles
     charts = charts

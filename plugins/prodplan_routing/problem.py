@@ -6,6 +6,7 @@ from itertools import pairwise
 import attrs
 
 from prodplan import Fault
+from prodplan.toolkit import listed
 from prodplan_routing.charts.overview import charts
 from prodplan_routing.data import RoutingData
 from prodplan_routing.evaluate import evaluate
@@ -35,6 +36,14 @@ class Routing(RoutingData):
             else:
                 message = "it has no operations. Give it a step 1 in operations, or remove it."
                 yield Fault(message, "products", row)
+
+    def data_warnings(self) -> Iterable[str]:
+        used = {operation.machine for operation in self.operations}
+        if names := listed(each.name for each in self.machines if each.name not in used):
+            yield f"capacity has no effect for {names}: no step runs there. See the operations."
+        never_late = (x for x in self.products if x.max_backlog and not any(x.max_backlog))
+        if names := listed(each.name for each in never_late if each.backlog_cost):
+            yield f"backlog_cost has no effect for {names}: nothing may be late. Raise max_backlog."
 
 
 def _gaps(product: str, first_rows: Mapping[int, int]) -> Iterator[Fault]:

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from prodplan import Fault
-from prodplan.toolkit import number
+from prodplan.toolkit import listed, number
 from prodplan_stochastic.charts import charts
 from prodplan_stochastic.data import StochasticLotSizingData
 from prodplan_stochastic.evaluate import evaluate
@@ -47,6 +47,12 @@ class StochasticLotSizing(StochasticLotSizingData):
                     "yet std is above 0. Give a mean, or a std of 0."
                 )
                 yield Fault(message, "items", row, "mean")
+
+    def data_warnings(self) -> Iterable[str]:
+        for field, default in (("unit_time", 1), ("setup_time", 0)):
+            names = listed(x.name for x in self.items if getattr(x, field) not in (0, default))
+            if names and self.capacity is None:
+                yield f"{field} has no effect for {names}: time has no limit. Set capacity."
 
     def facts(self) -> Mapping[str, Any]:
         """The share of all capacity that the mean demand takes, without setups."""

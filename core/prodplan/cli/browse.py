@@ -18,6 +18,7 @@ from prodplan.cli.summary import figures_in_words
 from prodplan.domain.errors import InputError
 from prodplan.domain.problem import Problem
 from prodplan.domain.records.schema import Column, columns_of
+from prodplan.domain.records.structure import unstructure, used_columns
 from prodplan.domain.records.values import bounds_in_words
 from prodplan.domain.wording import listed, quoted, suggestion
 from prodplan.files import load
@@ -138,7 +139,7 @@ def _show_problem(problem: type[Problem]) -> None:
 
 
 def _show_instance(problem: Problem, catalogue: Registry) -> None:
-    columns = columns_of(type(problem)).values()
+    columns = used_columns(type(problem), [unstructure(problem)])
     sizes = {c.name: len(getattr(problem, c.name) or ()) for c in columns if c.shape == "table"}
     if problem.period_count:
         sizes["periods"] = problem.period_count

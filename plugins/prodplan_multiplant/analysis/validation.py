@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from prodplan import Fault, InputError
-from prodplan.toolkit import number, suggestion
+from prodplan.toolkit import listed, number, suggestion
 from prodplan_multiplant.data import Intake, MultiPlantData, Process
 
 _MOST_RECIPES = 5_000_000
@@ -27,6 +27,19 @@ def validate(problem: MultiPlantData) -> Iterator[Fault]:
     yield from _loose_materials(problem)
     yield from _idle_shifts(problem)
     yield from _formula_faults(problem)
+
+
+def data_warnings(problem: MultiPlantData) -> Iterator[str]:
+    activities = [activity for _, _, activity in _activities(problem)]
+    used, working = {name for x in activities for name in x.uses}, {x.plant for x in activities}
+    if names := listed(each.name for each in problem.resources if each.name not in used):
+        yield f"capacity has no effect for {names}: nothing uses it. Name it in an intake's uses."
+    for field in ("period_cost", "startup_cost"):
+        idle = (each for each in problem.plants if each.name not in working)
+        if names := listed(each.name for each in idle if getattr(each, field)):
+            yield f"{field} has no effect for {names}: no work is done there. Give it an intake."
+    if names := listed(x.name for x in problem.lots if x.must_take and not any(x.available)):
+        yield f"must_take has no effect for {names}: nothing is on offer. Set available."
 
 
 def _activities(problem: MultiPlantData) -> Iterator[tuple[str, int, Intake | Process]]:

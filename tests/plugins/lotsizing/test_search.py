@@ -21,7 +21,7 @@ from prodplan_lotsizing.search.pricing import Pricing
 from prodplan_lotsizing.search.searcher import Searcher
 from prodplan_lotsizing.search.window import Window
 from tests.plugins.lotsizing.tiny import random_problem, unscreened
-from tests.support import case
+from tests.support import case, warnings_of_the_solve
 
 SEEDS = range(40)
 
@@ -161,7 +161,7 @@ def test_the_whole_search_settles_problems_with_every_field(seed, solver, monkey
     monkeypatch.setattr(coordinator, "_SMALL", 0)
     problem, _, best = solved(seed)
     result = prodplan.solve(problem, solver=solver, gap=0, workers=1, isolate=False)
-    assert (result.status, result.warnings) == (best.status, ())
+    assert (result.status, warnings_of_the_solve(result)) == (best.status, ())
     assert (result.objective or 0) == pytest.approx(best.objective or 0, abs=1e-3)
 
 

@@ -12,7 +12,7 @@ from prodplan_routing.methods.product_mix import capacity_sets
 from prodplan_routing.model.network import Network
 from prodplan_routing.search.tracing import all_paths
 from tests.plugins.routing.plants import METHODS, lathe_shop, random_plant, reference, solve
-from tests.support import EXPECTED, SOLVERS, case, cases_of
+from tests.support import EXPECTED, SOLVERS, case, cases_of, warnings_of_the_solve
 
 TAKEN_BY = {
     "uniform": METHODS,
@@ -69,7 +69,7 @@ def test_all_methods_reach_the_optimum_of_another_model(seed):
     for method in prodplan.methods("routing"):
         if not method.declines(problem):
             result = solve(problem, method, solver=SOLVERS[seed % 2])
-            assert (result.status, result.warnings) == (status, ()), method.name
+            assert (result.status, warnings_of_the_solve(result)) == (status, ()), method.name
             assert result.objective == pytest.approx(profit, abs=1e-6), method.name
 
 

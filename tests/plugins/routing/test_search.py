@@ -13,7 +13,7 @@ from prodplan_routing.search.lagrangian import LagrangianBound
 from prodplan_routing.search.stocks import Stocks
 from prodplan_routing.search.tracing import split_flow
 from tests.plugins.routing.plants import lathe_shop, random_plant, reference, solve
-from tests.support import EXPECTED, SOLVERS, case
+from tests.support import EXPECTED, SOLVERS, case, warnings_of_the_solve
 
 IN_ROUNDS = ("flow", "column-generation")
 COLD = {"head_start": "never"}
@@ -27,7 +27,7 @@ def test_a_head_start_never_changes_the_answer_however_poor_it_is(seed, iteratio
     status, profit = reference(problem)
     for method in IN_ROUNDS:
         result = solve(problem, method, solver=SOLVERS[seed % 2], options={"head_start": "always"})
-        assert (result.status, result.warnings) == (status, ())
+        assert (result.status, warnings_of_the_solve(result)) == (status, ())
         assert result.objective == pytest.approx(profit, abs=1e-6)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import attrs
@@ -234,12 +234,30 @@ def _plain_fields(record: Any, brief: bool) -> Iterator[tuple[str, Any]]:
         if value is not None:
             value = _plain(column, value, brief)
         expected = column.spec.expected and value is not None
-        if not brief or expected or value != plain_default(column, brief):
+        if not brief or expected or value != _plain_default(column, brief):
             yield name, value
 
 
-def plain_default(column: Column, brief: bool = False) -> Any:
-    """A field's default, as `unstructure` gives it."""
+def used_columns(record_class: type, records: Sequence[Mapping[str, Any]]) -> list[Column]:
+    """The columns, less the extras that all these plain records leave at their default."""
+
+    def is_used(column: Column) -> bool:
+        default = _plain_default(column, brief=False)
+        return any(
+            record[column.name] != default and not _repeats(record[column.name], column)
+            for record in records
+        )
+
+    return [
+        each for each in columns_of(record_class).values() if not each.is_extra or is_used(each)
+    ]
+
+
+def _repeats(value: Any, column: Column) -> bool:
+    return column.shape == "series" and is_list(value) and set(value) == {column.default}
+
+
+def _plain_default(column: Column, brief: bool) -> Any:
     is_run = isinstance(column.default, tuple)
     return _plain(column, column.default, brief) if is_run else column.default
 

@@ -43,7 +43,9 @@ def undashed(value: Any, column: Column, place: str) -> Any:
     return 0.0 if 0 in (column.default, column.spec.blank) else value
 
 
-def warn_of_gaps(table: Column, headed: Collection[str], parts: Collection[str], data: Located) -> None:
+def warn_of_gaps(
+    table: Column, headed: Collection[str], parts: Collection[str], data: Located
+) -> None:
     """Tells of the blanks that may have been forgotten. `parts` need no expected field."""
     records, origin = data[table.name], data.origins[table.name, None]
     key = key_of(table.type)
