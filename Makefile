@@ -1,14 +1,16 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= build/lowest
+TESTS ?=
 
-.PHONY: demo test lint
+.PHONY: demo test lint lowest
 
 demo: $(VENV)/.installed
 	$(BIN)/prodplan solve examples/print_shop.toml
 
 test: lint
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -17,6 +19,17 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 	rm -rf build/scaffold && mkdir -p build && $(BIN)/prodplan new-plugin build/scaffold >/dev/null
 	$(BIN)/mypy build/scaffold/prodplan_scaffold.py
+
+# The same checks, with each dependency at the lowest version that pyproject.toml allows.
+lowest: $(LOWEST)/.installed-lowest
+	$(MAKE) test VENV=$(LOWEST)
+
+$(LOWEST)/.installed-lowest: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
+		--editable '.[dev,benchmarks]'
+	touch $@ $(LOWEST)/.installed-dev
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
+import errno
+import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import IO, Any
 
 from rich import box
 from rich.console import Console, RenderableType
@@ -16,6 +19,7 @@ from rich.text import Text
 from prodplan.domain.documents import document_text
 from prodplan.domain.errors import CrashError, ProdplanError
 from prodplan.domain.wording import number, printable
+from prodplan.files.writing import save_elsewhere
 from prodplan.pipeline.worker.serve import describe
 from prodplan.registry.discovery import package_to_blame
 
@@ -24,8 +28,36 @@ NO_PLAN, BAD_INPUT, CRASH, INTERRUPTED = 1, 2, 3, 130
 # JSON leaves these as they are, and a terminal may obey them.
 _UNESCAPED_CONTROL = r"[\x7f-\x9f\ud800-\udfff]"
 
-stdout = Console(markup=False, emoji=False, highlight=False)
-stderr = Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+def _discard(stream: IO[str]) -> None:
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, stream.fileno())
+    os.close(nowhere)
+
+
+@contextlib.contextmanager
+def _unless_closed(stream: IO[str]) -> Iterator[None]:
+    """Once its reader has left, as `head` does, a pipe gets no more, and the command goes on."""
+    try:
+        yield
+    except OSError as error:
+        # Windows calls a closed pipe an invalid argument.
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise
+        _discard(stream)
+
+
+class _Console(Console):
+    def print(self, *objects: Any, **options: Any) -> None:
+        with _unless_closed(self.file):
+            super().print(*objects, **options)
+
+    def on_broken_pipe(self) -> None:
+        _discard(self.file)
+
+
+stdout = _Console(markup=False, emoji=False, highlight=False)
+stderr = _Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 
 def plain(text: object, style: str = "") -> Text:
@@ -54,9 +86,10 @@ def _print(content: RenderableType) -> None:
 def say_json(data: Any) -> None:
     # JSON is UTF-8 whatever the terminal's encoding is.
     text = re.sub(_UNESCAPED_CONTROL, lambda c: f"\\u{ord(c[0]):04x}", document_text(data, ".json"))
-    sys.stdout.flush()
-    sys.stdout.buffer.write(text.encode())
-    sys.stdout.flush()
+    with _unless_closed(sys.stdout):
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode())
+        sys.stdout.flush()
 
 
 def note(text: str) -> None:
@@ -82,11 +115,14 @@ def complain_of(error: Exception) -> int:
 
 
 def saved(save: Callable[[str], None], output: str) -> int:
-    """0, or an exit status. A file that fails costs neither the others nor what is printed."""
+    """0, or an exit status. What cannot be saved under its name is saved under another."""
     try:
         save(output)
     except Exception as error:
-        return complain_of(error)
+        status = complain_of(error)
+        if spare := save_elsewhere(save, output):
+            note(f"Wrote {spare} in place of {output}")
+        return status
     note(f"Wrote {output}")
     return 0
 

@@ -24,9 +24,9 @@ from prodplan.domain import checking
 from prodplan.domain.problem import Problem
 from prodplan.domain.result import Interrupted, Result, strict_data
 from prodplan.domain.source import source_of
-from prodplan.files import RESULT_FORMATS, load_plan
+from prodplan.files import load_plan
 from prodplan.files.formats import format_of
-from prodplan.files.writing import check_destination
+from prodplan.files.results import check_result_destination
 from prodplan.pipeline import solving
 from prodplan.pipeline.worker.pool import pool
 from prodplan.registry.selection import open_registry
@@ -69,7 +69,7 @@ def solve(
         # A start that is used is never lost, so only one that is left out needs guarding.
         inputs.append(start)
     for output in outputs or ():
-        check_destination(output, RESULT_FORMATS, inputs)
+        check_result_destination(output, inputs)
         if format_of(output) == ".html":
             # So that the report can follow a Ctrl-C at once.
             get_ready()

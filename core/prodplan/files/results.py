@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,9 +16,9 @@ from prodplan.domain.problem import Problem
 from prodplan.domain.records.located import Located
 from prodplan.domain.records.structure import structure
 from prodplan.domain.result import Progress, Result, strict_data
-from prodplan.files.formats import RESULT_FORMATS, format_of, has_sheets
+from prodplan.files.formats import FOLDER, RESULT_FORMATS, format_of, has_sheets
 from prodplan.files.stored import Stored, check_kind, no_plan
-from prodplan.files.writing import check_destination, written_whole
+from prodplan.files.writing import check_destination, check_replaceable, written_whole
 from prodplan.registry.discovery import problem_class
 
 Record = TypeVar("Record")
@@ -95,8 +95,20 @@ def load_plan(path: str | PathLike[str], problem: Problem) -> Mapping[str, Any]:
     return plan
 
 
+def check_result_destination(
+    path: str | PathLike[str], inputs: Iterable[str | PathLike[str]] = ()
+) -> None:
+    """Refuses a place where a result cannot be saved, as far as that shows beforehand."""
+    check_destination(path, RESULT_FORMATS, inputs)
+    if format_of(path) == FOLDER:
+        from prodplan.files.sheets.results import files_replaced
+
+        for file in files_replaced(Path(path)):
+            check_replaceable(file)
+
+
 def save_result(result: Result, path: str | PathLike[str]) -> None:
-    check_destination(path, RESULT_FORMATS)
+    check_result_destination(path)
     if has_sheets(path):
         from prodplan.files.sheets.results import write_result
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import os
+import secrets
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -29,8 +31,7 @@ def check_destination(
             endings = ("/ for CSV files" if each == FOLDER else each for each in formats)
             message = f"this format cannot be written. End the name in {listed(endings, 'or')}."
             raise file_error(path, message)
-        if target.exists() and not os.access(target, os.W_OK):
-            raise file_error(path, "it is read-only. Choose another name.")
+        check_replaceable(path)
         if format_of(path) == FOLDER and target.is_file():
             raise file_error(path, "a file has this name, so a folder cannot. Choose another.")
         if formats == RESULT_FORMATS and _holds_a_problem(target):
@@ -49,16 +50,34 @@ def check_destination(
         raise _unwritable(path, error) from None
 
 
+def check_replaceable(path: str | PathLike[str]) -> None:
+    """Refuses what is read-only, and a file that another program has locked."""
+    target = Path(path)
+    if target.exists() and not os.access(target, os.W_OK):
+        raise file_error(path, "it is read-only. Choose another name.")
+    if target.is_file():
+        try:
+            # Only opening it shows a lock on Windows. This mode leaves it as it is.
+            target.open("r+b").close()
+        except OSError as error:
+            raise _unwritable(path, error) from None
+
+
 def _sheet_files(folder: Path) -> list[Path]:
     paths = folder.iterdir() if folder.is_dir() else ()
     return [path for path in paths if path.suffix.lower() in SHEET_FILES]
 
 
-def _files_of(given: str | PathLike[str]) -> set[tuple[int, int]]:
+def _files_of(given: str | PathLike[str]) -> set[tuple[int, int] | str]:
     """A file, or a folder and its sheets, known so that a link to one counts as the same."""
     paths = [Path(given), *_sheet_files(Path(given))]
-    found = (path.stat() for path in paths if path.exists())
-    return {(each.st_dev, each.st_ino) for each in found}
+    return {_identity(path) for path in paths if path.exists()}
+
+
+def _identity(path: Path) -> tuple[int, int] | str:
+    status = path.stat()
+    # Some network and cloud drives give every file the number 0.
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.normcase(path.resolve())
 
 
 def _holds_a_problem(folder: Path) -> bool:
@@ -123,11 +142,34 @@ def _move_all_or_none(moves: list[tuple[Path, Path]]) -> None:
 
 @contextlib.contextmanager
 def _scratch_in(folder: Path) -> Iterator[Path]:
-    # A rename is atomic only within one file system.
-    with tempfile.TemporaryDirectory(prefix=".prodplan-", dir=folder) as scratch:
-        yield Path(scratch)
+    # A rename is atomic only within one file system. A folder of tempfile's is private, and on
+    # Windows a file that is made in it stays so wherever it is moved.
+    scratch = folder / f".prodplan-{secrets.token_hex(4)}"
+    scratch.mkdir()
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def save_elsewhere(save: Callable[[str], None], path: str) -> str | None:
+    """Saves under a free name what `path` would not take: in its format, or else as JSON."""
+    target, form = Path(path).absolute(), format_of(path)
+    folders = dict.fromkeys((Path(path).parent, Path(), Path(tempfile.gettempdir())))
+    stem = target.name if form == FOLDER else target.stem
+    for ending, folder in itertools.product(dict.fromkeys((form, ".json")), folders):
+        names = (str(folder / f"{stem} ({copy})") + ending for copy in itertools.count(2))
+        name = next(each for each in names if not os.path.lexists(each.removesuffix(FOLDER)))
+        # The first failure has been told of, and is most likely the cause of this one too.
+        with contextlib.suppress(Exception):
+            save(name)
+            return name
+    return None
 
 
 def _unwritable(path: object, error: Exception) -> Exception:
     cause = getattr(error, "strerror", None) or error
-    return file_error(path, f"it cannot be written: {cause}. Choose another place.")
+    way_out = "Choose another place."
+    if isinstance(error, PermissionError) and os.path.lexists(str(path)):
+        way_out = "If it is open in another program, close it there. Or choose another name."
+    return file_error(path, f"it cannot be written: {cause}. {way_out}")

@@ -63,6 +63,11 @@ def write_result(result: Result, path: str | PathLike[str]) -> None:
     save_book(path, grids, stale, derived=contents.derived)
 
 
+def files_replaced(folder: Path) -> list[Path]:
+    """The files of the result that a folder holds now."""
+    return [folder / f"{name}.csv" for name in (SUMMARY, *_sheets_in(folder)[0])]
+
+
 def _sheets_in(folder: Path) -> tuple[list[str], list[str]]:
     """The sheets of the result that a folder holds now, and those that are someone else's."""
     if not folder.is_dir():

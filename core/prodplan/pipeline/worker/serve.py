@@ -41,7 +41,8 @@ def serve() -> None:
         with sending:
             try:
                 write_frame(replies, payload)
-            except BrokenPipeError:
+            except OSError:
+                # The caller has gone, which Windows calls an invalid argument.
                 _leave()
 
     work_until_collection = 0.0
