@@ -149,7 +149,8 @@ class LotSizingData(prodplan.Problem[LotPlan]):
         Sequence[Machine], Field("Where it is made; absent, one machine with no limit", min=1)
     ] = (Machine("Machine"),)
     carry_over: Annotated[
-        Literal["adjacent", "none", "unlimited"], Field("How long a machine may keep a setup")
+        Literal["adjacent", "none", "unlimited"],
+        Field("How long a machine may keep a setup", expected=True),
     ] = "adjacent"
     open_backlog: Annotated[
         bool, Field("Whether late demand may still be open after the last period")
@@ -171,7 +172,11 @@ class LotSizingData(prodplan.Problem[LotPlan]):
     ] = _by_name(())
     changeovers: Annotated[
         Sequence[Changeover],
-        Field("Setups that depend on what ran before", unique=("previous", "next", "machine")),
+        Field(
+            "Setups that depend on what ran before",
+            unique=("previous", "next", "machine"),
+            matrix=("previous", "next"),
+        ),
     ] = _by_name(())
     firm_lots: Annotated[
         Sequence[FirmLot], Field("Lots that are decided", unique=("item", "machine", "period"))

@@ -15,6 +15,11 @@ from prodplan_lotsizing.analysis.stock import Position, positions
 from prodplan_lotsizing.data import Item, LotSizingData, Machine, in_period
 from prodplan_lotsizing.plan import Lot, LotPlan
 
+_CARRIES = (
+    "The plan carries a setup into the next period, as the default allows. To turn that off, set "
+    'carry_over = "none".'
+)
+
 
 def evaluate(problem: LotSizingData, plan: LotPlan) -> Evaluation:
     evaluator = _Evaluator(problem)
@@ -38,6 +43,7 @@ def evaluate(problem: LotSizingData, plan: LotPlan) -> Evaluation:
         parts=parts,
         violations=evaluator.violations,
         warnings=evaluator.warnings,
+        assumptions={"carry_over": _CARRIES} if any(lot.carried for lot in plan.lots) else {},
         tables=evaluator.tables,
         stats={
             "setups": sum(lot.setup for lot in plan.lots),

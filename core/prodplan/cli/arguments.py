@@ -12,7 +12,8 @@ from prodplan.domain.problem import Problem
 from prodplan.domain.records.schema import columns_of
 from prodplan.domain.records.values import parse_typed
 from prodplan.domain.wording import quoted
-from prodplan.files.problems import Typed, load
+from prodplan.files.overrides import Typed
+from prodplan.files.problems import load
 from prodplan.registry.selection import Registry
 
 # Paths are text, because a closing slash has a meaning and Path drops it.
@@ -32,7 +33,7 @@ Options = Annotated[
 ]
 Overrides = Annotated[
     list[str] | None,
-    typer.Option("--with", metavar="FIELD=VALUE", help="Replace a top-level field of the problem."),
+    typer.Option("--with", metavar="FIELD=VALUE", help="Replace a field, such as items.min_lot."),
 ]
 RegistryFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Lay this file over registry.toml.")
@@ -47,7 +48,10 @@ def assignments(given: list[str] | None, flag: str) -> dict[str, str]:
         name, equals, value = each.partition("=")
         if not (name.strip() and equals):
             raise InputError(f"{flag} {quoted(each)} has no value. Write {flag} NAME=VALUE.")
-        pairs[name.strip().replace("-", "_")] = value
+        # Between the first and the last dot is a record's name, which keeps its hyphens.
+        words = name.strip().split(".")
+        words[0], words[-1] = words[0].replace("-", "_"), words[-1].replace("-", "_")
+        pairs[".".join(words)] = value
     return pairs
 
 

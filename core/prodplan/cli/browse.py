@@ -173,8 +173,9 @@ def _takes(column: Column) -> str:
     if typing.get_origin(column.type) is typing.Literal:
         return listed(typing.get_args(column.type), "or")
     if column.shape == "table":
-        return "table"
+        return "table, or matrix" if column.spec.matrix else "table"
     word = _TYPE_WORDS.get(column.type, "value") if column.shape == "scalar" else column.shape
+    word = "period" if column.is_period else word
     return ", ".join(filter(None, (word, bounds_in_words(column.spec))))
 
 
@@ -185,4 +186,8 @@ def _default(column: Column) -> str:
         return json.dumps(column.default)
     if isinstance(column.default, float):
         return f"{column.default:g}"
-    return "-" if column.default in (None, "", (), {}) else str(column.default)
+    return (
+        "-"
+        if column.shape == "table" or column.default in (None, "", (), {})
+        else str(column.default)
+    )

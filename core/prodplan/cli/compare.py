@@ -29,7 +29,7 @@ from prodplan.cli.output import (
 from prodplan.domain.errors import InputError
 from prodplan.domain.wording import counted, number
 from prodplan.files.formats import format_of
-from prodplan.files.problems import Typed
+from prodplan.files.overrides import Typed
 from prodplan.files.writing import check_destination
 from prodplan.study.dispatch import connect
 from prodplan.study.saving import FORMATS, TABLE_FORMATS

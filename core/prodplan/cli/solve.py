@@ -127,7 +127,9 @@ def check(
     """Evaluate a saved or edited plan against the problem's rules."""
     problem = arg.load_problem(file, overrides)
     evaluation = checking.check(problem, load_plan(result, problem))
-    warnings = [*evaluation.warnings, *source_of(problem).warnings, *problem.data_warnings()]
+    source = source_of(problem)
+    warnings = [*evaluation.warnings, *source.warnings, *problem.data_warnings()]
+    warnings += source.assumed(evaluation.assumptions)
     _warn_of_the_rest(problem, warnings)
     if as_json:
         fields = ("feasible", "objective", "parts", "violations", "tables", "stats")

@@ -20,6 +20,7 @@ class Evaluation:
 
     The parts add up to the objective. The objective is None where the plan is too broken to have
     one. `warnings` tell of what the plan does that is allowed, but may not be meant.
+    `assumptions` do so by top-level field, and are told only if the problem's file left it out.
     """
 
     objective: float | None
@@ -28,6 +29,7 @@ class Evaluation:
     tables: Mapping[str, Table] = attrs.field(factory=dict, kw_only=True)
     stats: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
     warnings: Sequence[str] = attrs.field(default=(), kw_only=True)
+    assumptions: Mapping[str, str] = attrs.field(factory=dict, kw_only=True)
 
     @property
     def feasible(self) -> bool:

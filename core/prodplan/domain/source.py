@@ -19,6 +19,12 @@ class Source:
     file: str | None = None
     overrides: Mapping[str, Any] = attrs.Factory(dict)
     warnings: tuple[str, ...] = ()
+    left_out: frozenset[str] = frozenset()
+    """The top-level fields that the file never named."""
+
+    def assumed(self, assumptions: Mapping[str, str]) -> list[str]:
+        """Those of an evaluation's assumptions that rest on a default."""
+        return [message for field, message in assumptions.items() if field in self.left_out]
 
 
 def source_of(problem: object) -> Source:

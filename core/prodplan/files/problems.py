@@ -22,48 +22,51 @@ from prodplan.domain.problem import Problem, structure_problem
 from prodplan.domain.records.located import Located
 from prodplan.domain.records.schema import columns_of
 from prodplan.domain.records.structure import unstructure
-from prodplan.domain.records.values import parse_typed
 from prodplan.domain.result import FORMAT_VERSION
 from prodplan.domain.source import Source, source_of, with_source
 from prodplan.domain.wording import listed, printable
 from prodplan.files.collecting import collected_warnings
 from prodplan.files.formats import PROBLEM_FORMATS, WORKBOOKS, format_of, has_sheets
+from prodplan.files.overrides import apply_overrides, as_set, override_at_fault
 from prodplan.files.writing import check_destination, written_whole
 from prodplan.registry.discovery import installed, problem_class, problem_classes
 
 _HEAD = 4096
 
 
-class Typed(str):
-    """An override as it was typed at the console, still to be read as its field's type."""
-
-
 def load(path: str | PathLike[str], /, **overrides: Any) -> Problem:
-    """Reads a problem from a file or a folder of CSV files. Overrides replace top-level fields."""
+    """Reads a problem from a file or a folder of CSV files.
+
+    Overrides replace top-level fields or, named `table.field` or `table.name.field`, a table's.
+    """
     # A broken plugin's warning is not about this file.
     installed()
     with collected_warnings() as messages:
-        problem = _load(Path(path), overrides)
-    file = printable(os.fspath(path))
-    return with_source(problem, Source(file, _as_set(problem, overrides), tuple(messages)))
+        data, from_reader = _read_fields(Path(path))
+        problem = _problem_of(data, Path(path), overrides)
+    # A plugin's format has no way to name a field, so it leaves none out.
+    names = () if from_reader else columns_of(type(problem))
+    left_out = frozenset(name for name in names if data.get(name) is None)
+    source = Source(
+        printable(os.fspath(path)), as_set(problem, overrides), tuple(messages), left_out
+    )
+    return with_source(problem, source)
 
 
 def overridden(problem: Problem, overrides: Mapping[str, Any]) -> Problem:
-    """The problem with top-level fields replaced, as if it had been loaded so."""
-    changed = structure_problem(type(problem), {**unstructure(problem), **overrides})
-    source = source_of(problem)
-    overrides = _as_set(changed, {**source.overrides, **overrides})
-    return with_source(changed, attrs.evolve(source, overrides=overrides))
+    """The problem with fields replaced, as if it had been loaded so."""
+    data, source = unstructure(problem), source_of(problem)
+    apply_overrides(type(problem), data, overrides)
+    changed = structure_problem(type(problem), data)
+    source = attrs.evolve(
+        source,
+        overrides=as_set(changed, {**source.overrides, **overrides}),
+        left_out=source.left_out.difference(overrides),
+    )
+    return with_source(changed, source)
 
 
-def _as_set(problem: Problem, overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """The overrides as plain data, each in its shortest form."""
-    fields = unstructure(problem) | unstructure(problem, brief=True) if overrides else {}
-    return {name: fields[name] for name in overrides}
-
-
-def _load(source: Path, overrides: Mapping[str, Any]) -> Problem:
-    data = _read_fields(source)
+def _problem_of(data: dict[str, Any], source: Path, overrides: Mapping[str, Any]) -> Problem:
     take_format_version(data, source)
     if "problem" not in data:
         kinds = listed(problem_classes(), "or")
@@ -72,9 +75,7 @@ def _load(source: Path, overrides: Mapping[str, Any]) -> Problem:
         raise file_error(source, "this looks like a result. Give the problem's own file.")
     try:
         kind = problem_class(data.pop("problem"))
-        for name, value in overrides.items():
-            typed = isinstance(value, Typed)
-            data[name] = parse_typed(value, columns_of(kind).get(name)) if typed else value
+        apply_overrides(kind, data, overrides)
         problem = structure_problem(kind, data)
     except InputError as error:
         raise InputError(_placed(error.faults, data, source, overrides)) from None
@@ -86,27 +87,24 @@ def _load(source: Path, overrides: Mapping[str, Any]) -> Problem:
 def _placed(
     faults: Sequence[Fault], data: Mapping[str, Any], source: Path, overrides: Mapping[str, Any]
 ) -> list[Fault]:
-    typed = [each for each in faults if (each.table or each.field) in overrides]
-    read = [
-        attrs.evolve(each, source=str(source))
-        for each in faults
-        if (each.table or each.field) not in overrides
-    ]
+    blamed = [(each, override_at_fault(each, overrides)) for each in faults]
+    read = [attrs.evolve(each, source=str(source)) for each, typed in blamed if typed is None]
     read = data.placed(read) if isinstance(data, Located) else read
-    return [*(attrs.evolve(each, source="Override") for each in typed), *read]
+    return [*dict.fromkeys(typed for _, typed in blamed if typed), *read]
 
 
-def _read_fields(path: Path) -> dict[str, Any]:
+def _read_fields(path: Path) -> tuple[dict[str, Any], bool]:
+    """The fields, and whether they came from a plugin's reader."""
     if has_sheets(path):
         from prodplan.files.sheets.problems import read_problem
 
-        return read_problem(path)
+        return read_problem(path), False
     text = read_text(path)
     suffix = format_of(path)
     if suffix not in (".json", ".toml"):
         for reader in installed().readers:
             if reader.recognises(path, text[:_HEAD]):
-                return dict(reader.read(path, text))
+                return dict(reader.read(path, text)), True
         if suffix == ".csv":
             message = f"a problem takes several CSV files. Give their folder: {path.parent}/"
             raise file_error(path, message)
@@ -115,7 +113,7 @@ def _read_fields(path: Path) -> dict[str, Any]:
             known = listed([".json", ".toml", *WORKBOOKS, "a folder of CSV files", *others], "or")
             raise file_error(path, f"its format is not known. Use {known}.")
         suffix = ".json"
-    return read_document(path, suffix, text)
+    return read_document(path, suffix, text), False
 
 
 def problem_data(problem: Problem) -> Mapping[str, Any]:

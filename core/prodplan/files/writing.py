@@ -159,7 +159,7 @@ def save_elsewhere(save: Callable[[str], None], path: str) -> str | None:
     stem = target.name if form == FOLDER else target.stem
     for ending, folder in itertools.product(dict.fromkeys((form, ".json")), folders):
         names = (str(folder / f"{stem} ({copy})") + ending for copy in itertools.count(2))
-        name = next(each for each in names if not os.path.lexists(each.removesuffix(FOLDER)))
+        name: str = next(each for each in names if not os.path.lexists(each.removesuffix(FOLDER)))
         # The first failure has been told of, and is most likely the cause of this one too.
         with contextlib.suppress(Exception):
             save(name)

@@ -70,6 +70,8 @@ class Job:
         versions = {name: version for name in packages if (version := _version_of(name))}
         verdict = incumbent.verdict()
         warnings = (*verdict.pop("warnings"), *self.source.warnings, *self.data_warnings)
+        if verdict.get("plan") is not None and incumbent.evaluation:
+            warnings += tuple(self.source.assumed(incumbent.evaluation.assumptions))
         return Result(
             problem=self.problem.kind,
             method=self.choice.method.name,

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from prodplan.domain.evaluation import Chart
 from prodplan.domain.problem import Problem
 from prodplan.domain.records.schema import columns_of
-from prodplan.domain.records.structure import unstructure
+from prodplan.domain.records.structure import unstructure, used_columns
 from prodplan.domain.result import Result, method_in_words, strict_data
 from prodplan.domain.wording import heading, number, percent, verdict_in_words
 from prodplan.report.progress import progress_charts
@@ -141,14 +141,18 @@ def _period_columns(problem: Problem) -> dict[str, list[str]]:
 
 def _description(problem: Problem) -> Iterator[tuple[str, Any]]:
     """The sizes and top-level values, by which a reader knows the problem and its overrides."""
-    for name, column in columns_of(type(problem)).items():
-        value = getattr(problem, name)
+    for column in used_columns(type(problem), [unstructure(problem)]):
+        name, value = column.name, getattr(problem, column.name)
         if column.shape == "periods":
             yield name, problem.period_count
         elif column.shape == "table" and value:
             yield name, len(value)
+        elif column.shape == "series" and isinstance(value, tuple):
+            yield name, " to ".join(map(number, sorted({min(value), max(value)})))
         elif name != "name" and isinstance(value, int | float | str) and len(str(value)) <= 80:
             yield name, value
+    if features := problem.features_used():
+        yield "features", ", ".join(feature.words for feature in features)
 
 
 def _command(result: Result) -> str:

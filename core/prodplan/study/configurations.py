@@ -12,7 +12,7 @@ from prodplan.domain.problem import Problem
 from prodplan.domain.records.schema import columns_of
 from prodplan.domain.records.values import parse_typed
 from prodplan.domain.wording import quoted, suggestion
-from prodplan.files.problems import Typed
+from prodplan.files.overrides import Typed
 from prodplan.method.method import Method
 from prodplan.registry.selection import Choice, Registry
 

@@ -96,7 +96,10 @@ def write_stored(path: Path, result: Mapping[str, Any]) -> None:
 def _reading_warnings(job: Job) -> list[str]:
     """A stored result repeats them. They name the file, which may move and stay the same."""
     file = str(Path(job.source.file or ""))
-    return [warning.removeprefix(file) for warning in job.source.warnings]
+    return [
+        *(each.removeprefix(file) for each in job.source.warnings),
+        *sorted(job.source.left_out),
+    ]
 
 
 def _inner_choices(job: Job, options: Mapping[str, Any]) -> str:

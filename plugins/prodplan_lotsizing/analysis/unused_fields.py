@@ -47,6 +47,13 @@ def _of_items(problem: LotSizingData) -> Iterator[tuple[str, list[str], str]]:
         yield "space", [x.name for x in items if x.space != 1], "room has no limit. Set storage."
     if not problem.changeovers:
         yield "family", [x.name for x in items if x.family], "only changeovers use it. Add them."
+    for field in ("time", "cost"):
+        # A matrix of times alone makes every change free.
+        if problem.changeovers and not any(getattr(row, field) for row in problem.changeovers):
+            targets = {row.next for row in problem.changeovers if row.previous != row.next}
+            changed = [item for item in items if {item.name, item.family} & targets]
+            names = [item.name for item in changed if getattr(item, f"setup_{field}")]
+            yield f"setup_{field} in a changeover", names, f"its {field} is 0. Give it one."
     machines = {item.name: item.machines for item in items if item.machines is not None}
     names = [
         f"{rate.item} on {rate.machine}"

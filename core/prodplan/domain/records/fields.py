@@ -19,7 +19,8 @@ class Field:
     the default to say that empty cells are usual, and need no warning. On a table, `min` is the
     least number of rows, and `unique` names the fields that no two rows may share; a table of
     named records needs none. A field that is `expected` has a default, but should be stated: it is
-    always saved, and a record that lacks it on a sheet gets a warning.
+    always saved, and a record that lacks it on a sheet gets a warning. `matrix` names a table's two
+    fields that may run down the side and across the top of a sheet, with a number in each cell.
     """
 
     doc: str = ""
@@ -31,6 +32,7 @@ class Field:
     blank: float | None = attrs.field(default=None, kw_only=True)
     unique: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     expected: bool = attrs.field(default=False, kw_only=True)
+    matrix: tuple[str, str] | None = attrs.field(default=None, kw_only=True)
 
 
 class Marker(enum.Enum):
@@ -50,7 +52,7 @@ Periods: TypeAlias = Annotated[int | Sequence[str], Marker.PERIODS]
 """A problem's `periods`: a count, or a list of labels."""
 
 Period: TypeAlias = Annotated[int, Marker.PERIOD]
-"""A period in a plan, numbered from 1. People see and may type its label."""
+"""A period in a plan or a problem's table, numbered from 1. People see and may type its label."""
 
 
 def every_period(value: float) -> Series:

@@ -30,6 +30,8 @@ class Located(dict[str, Any]):
         """Where each top-level field is, or belongs."""
         self.origins: dict[tuple[str, str | None], Origin] = {}
         """By table and field. A table's own sheet has the field None."""
+        self.cells: dict[tuple[str | None, int | None, str | None], str] = {}
+        """By table, index and field: the places of the values that have no row of their own."""
 
     def remove_records(self, table: str, indices: Collection[int]) -> None:
         kept = [index for index in range(len(self[table])) if index not in indices]
@@ -42,7 +44,8 @@ class Located(dict[str, Any]):
     def placed(self, faults: Iterable[Fault]) -> list[Fault]:
         """The faults of the layout, then these, each with its sheet and row."""
         found = (attrs.evolve(each, place=self._place(each)) for each in faults if each.message)
-        return [*self.faults, *found]
+        # Many records of a matrix share one heading, and so its fault.
+        return [*self.faults, *{str(each): each for each in found}.values()]
 
     def _place(self, fault: Fault) -> str:
         entry = fault.entry
@@ -52,6 +55,9 @@ class Located(dict[str, Any]):
         if fault.table is None:
             where = self.places.get(fault.field or "")
             return _joined(where, entry) if where else _joined(self.source, fault.field, entry)
+        for field in (fault.field, None):
+            if cell := self.cells.get((fault.table, fault.row, field)):
+                return _joined(cell, fault.field)
         own = self.origins.get((fault.table, fault.field))
         origin = own if own and fault.row in own.rows else self.origins.get((fault.table, None))
         if origin is None or fault.row not in origin.rows:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
@@ -90,13 +91,18 @@ class Structurer:
             return _stand_in(column)
 
     def _scalar(self, column: Column, value: Any, _: Complain) -> Any:
-        if column.is_period and isinstance(value, str):
-            if value not in self._period_numbers:
-                worth_it = len(self.faults) < SUGGESTIONS
-                advice = suggestion(value, self._period_numbers) if worth_it else ""
-                raise ValueError(f"{quoted(value)} is not a period. {advice}".rstrip())
-            return self._period_numbers[value]
+        if column.is_period and isinstance(value, str | datetime.date):
+            return self._period(_reader_for(str, Field())(value))
         return _reader_for(column.type, column.spec)(value)
+
+    def _period(self, label: str) -> int:
+        if label in self._period_numbers:
+            return self._period_numbers[label]
+        advice = "Give its number, or list the labels in periods."
+        if self._period_numbers:
+            worth_it = len(self.faults) < SUGGESTIONS
+            advice = suggestion(label, self._period_numbers) if worth_it else ""
+        raise ValueError(f"{quoted(label)} is not a period. {advice}".rstrip())
 
     def _periods(self, column: Column, value: Any, complain: Complain) -> int | tuple[str, ...]:
         labels = self._list(column, value, complain) if is_list(value) else None

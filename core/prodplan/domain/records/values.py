@@ -151,7 +151,11 @@ def bounds_in_words(spec: Field) -> str:
 def parse_typed(text: str, column: Column | None) -> Any:
     """The value that someone means by `FIELD=text` at the console."""
     text = text.strip()
-    if column and column.optional and text.lower() in ("", "null", "none"):
+    if (
+        column
+        and (column.optional or column.shape == "table")
+        and text.lower() in ("", "null", "none")
+    ):
         return None
     if column and column.shape in ("series", "list", "periods") and not text.startswith("["):
         values = [_parse_word(word.strip(), column.type) for word in text.split(",")]

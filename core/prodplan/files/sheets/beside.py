@@ -1,4 +1,4 @@
-"""A series that is on its table's own sheet, in a column a period."""
+"""A series or a mapping that is on its table's own sheet, in a column a period or a key."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 
 import attrs
 
-from prodplan.domain.records.schema import Column, columns_of
+from prodplan.domain.records.schema import Column, Shape, columns_of
 from prodplan.domain.wording import quoted
 from prodplan.files.sheets.cells import text_of
 from prodplan.files.sheets.chronology import is_time
@@ -18,12 +18,12 @@ from prodplan.files.sheets.vocabulary import mentions_total
 _GAP = re.compile(r"[\s_.:-]+")
 
 
-def named_series(heading: Cell, table: Column) -> tuple[str, str] | None:
-    """The field and the period of a heading such as "demand Mon"."""
-    series = {fold(c.name): c.name for c in columns_of(table.type).values() if c.shape == "series"}
+def named_entry(heading: Cell, table: Column, shape: Shape = "series") -> tuple[str, str] | None:
+    """The field and the period or key of a heading such as "demand Mon" or "uses.Crew"."""
+    fields = {fold(c.name): c.name for c in columns_of(table.type).values() if c.shape == shape}
     text = heading[:100] if isinstance(heading, str) else ""
     for gap in _GAP.finditer(text):
-        if name := series.get(fold(text[: gap.start()])):
+        if name := fields.get(fold(text[: gap.start()])):
             return name, text[gap.end() :]
     return None
 
@@ -39,7 +39,7 @@ def series_beside(
     """By field, the period that heads each of its columns. `given` fields are elsewhere."""
     groups: dict[str | None, dict[int, Cell]] = {}
     for at in unknown:
-        name, period = named_series(header.at(at), table) or (None, header.at(at))
+        name, period = named_entry(header.at(at), table) or (None, header.at(at))
         text = text_of(period)
         fits = horizon.is_label(period) or is_time(text) or mentions_total(text)
         if fits and not is_notes(period):
@@ -63,11 +63,24 @@ def series_beside(
     return found
 
 
+def mappings_beside(
+    header: Row, unknown: Sequence[int], table: Column, elsewhere: Collection[str]
+) -> dict[str, dict[int, Cell]]:
+    """By field, the key that heads each of its columns."""
+    found: dict[str, dict[int, Cell]] = {}
+    for at in unknown:
+        name, key = named_entry(header.at(at), table, "mapping") or ("", "")
+        # Only a key that must name a record is safe from being any other word.
+        if key and name not in elsewhere and columns_of(table.type)[name].spec.refers_to:
+            found.setdefault(name, {})[at] = key
+    return found
+
+
 def as_a_sheet(
-    sheet: Sheet, header: Row, body: Sequence[Row], key: tuple[int, str], periods: dict[int, Cell]
+    sheet: Sheet, header: Row, body: Sequence[Row], key: tuple[int, str], entries: dict[int, Cell]
 ) -> Sheet:
     """The key and these columns alone, each in its place, as the field's own sheet would be."""
-    headings = {key[0]: key[1], **periods}
+    headings = {key[0]: key[1], **entries}
     width = range(max(headings) + 1)
     rows = [Row(header.number, [headings.get(at) for at in width])]
     rows += [Row(r.number, [r.at(at) if at in headings else None for at in width]) for r in body]

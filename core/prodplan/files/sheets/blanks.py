@@ -36,7 +36,7 @@ def undashed(value: Any, column: Column, place: str) -> Any:
     """One cell's value. A dash is "none", which is 0 or no value, as the field has it."""
     if value is not DASH:
         return value
-    if column.optional:
+    if column.optional and not column.spec.expected:
         if column.spec.blank is None:
             warn(place, f"the dash is read as no {column.name}, and not as 0.{_meaning(column)}")
         return None

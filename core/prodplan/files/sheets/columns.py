@@ -10,7 +10,7 @@ import attrs
 from prodplan.domain.errors import Fault
 from prodplan.domain.records.schema import Column, columns_of, key_of
 from prodplan.domain.wording import quoted, suggestion
-from prodplan.files.sheets.beside import named_series, series_beside
+from prodplan.files.sheets.beside import mappings_beside, named_entry, series_beside
 from prodplan.files.sheets.cells import is_number, text_of
 from prodplan.files.sheets.grid import (
     Cell,
@@ -25,6 +25,13 @@ from prodplan.files.sheets.grid import (
 from prodplan.files.sheets.headers import continues, field_header
 from prodplan.files.sheets.series import Horizon
 from prodplan.files.sheets.units import Units, is_percent, is_unit, splits
+from prodplan.files.sheets.vocabulary import (
+    FROM_HEADINGS,
+    PERIOD_HEADINGS,
+    QUANTITY_HEADINGS,
+    TO_HEADINGS,
+    term_of,
+)
 
 HEADER_ROWS = 50
 """How far down a header is looked for."""
@@ -69,7 +76,7 @@ class Columns:
     body: list[Row] = attrs.field(init=False)
     used: dict[int, Column] = attrs.field(init=False, factory=dict)
     beside: dict[str, dict[int, Cell]] = attrs.field(init=False, factory=dict)
-    """The series that have a column a period here."""
+    """The series and mappings that have a column a period or a key here."""
     percentages: set[int] = attrs.field(init=False, factory=set)
     misspelt: set[str] = attrs.field(init=False, factory=set)
     _by_fold: dict[str, Column] = attrs.field(init=False)
@@ -78,6 +85,10 @@ class Columns:
     def _fields_by_heading(self) -> dict[str, Column]:
         columns = columns_of(self.table.type)
         by_fold = dict.fromkeys(key_headings(self.table), columns[key_of(self.table.type)])
+        for name, words in zip(
+            self.table.spec.matrix or (), (FROM_HEADINGS, TO_HEADINGS), strict=False
+        ):
+            by_fold |= dict.fromkeys(words, columns[name])
         return by_fold | {fold(name): column for name, column in columns.items()}
 
     def _field(self, heading: Cell) -> tuple[Column, str] | None:
@@ -88,7 +99,7 @@ class Columns:
         return None
 
     def _is_field(self, heading: Cell) -> bool:
-        return bool(self._field(heading) or named_series(heading, self.table))
+        return bool(self._field(heading) or named_entry(heading, self.table))
 
     def _score(self, row: Row) -> int:
         return len({found[0].name for cell in row.cells if (found := self._field(cell))})
@@ -156,13 +167,24 @@ class Columns:
                     units.note(sheet.column_place(header, at), header.at(at), unit, column)
         given = {*self.elsewhere, *(column.name for column in self.used.values())}
         self.beside = series_beside(sheet, header, unknown, self.table, given, self.horizon)
+        self.beside |= mappings_beside(header, unknown, self.table, self.elsewhere)
         unknown = [at for at in unknown if not any(at in each for each in self.beside.values())]
-        self._find_key(unknown)
+        self._find_by_other_words(unknown)
+        self._find_key([at for at in unknown if at not in self.used])
         self._refuse_or_ignore([at for at in unknown if at not in self.used], faults)
 
     def _absent(self) -> list[str]:
         columns = columns_of(self.table.type)
         return [name for name, column in columns.items() if column not in self.used.values()]
+
+    def _find_by_other_words(self, unknown: list[int]) -> None:
+        """A period may be headed "week" or "date", and a quantity "qty"."""
+        for column in map(columns_of(self.table.type).__getitem__, self._absent()):
+            if column.is_period or column.name == "quantity":
+                words = PERIOD_HEADINGS if column.is_period else QUANTITY_HEADINGS
+                found = [at for at in unknown if term_of(self.header.at(at)) in words]
+                if len(found) == 1 and column.required:
+                    self.used[found[0]] = column
 
     def _find_key(self, unknown: list[int]) -> None:
         """The names may be under the plant's own word for them, such as SKU."""

@@ -31,6 +31,12 @@ def spread_columns(table: Column) -> list[Column]:
     return [column for column in columns if column.shape in ("series", "list", "mapping")]
 
 
+def matrix_columns(table: Column) -> list[Column]:
+    """The fields that a matrix of this table may hold."""
+    columns = columns_of(table.type).values() if table.spec.matrix else ()
+    return [each for each in columns if each.shape == "scalar" and each.type in (int, float)]
+
+
 def sheet_names(owner: type) -> dict[Part, str]:
     """The name under which each part is written.
 
@@ -50,6 +56,16 @@ def _full_name(part: Part) -> str:
     return ".".join(filter(None, part))
 
 
+def _matrix_names(table: Column) -> Iterator[tuple[str, Part]]:
+    """Such as `changeovers.cost`, `changeover costs` and `changeover matrix`."""
+    for stem in (table.name, table.name.removesuffix("s")) if table.spec.matrix else ():
+        yield from ((f"{stem}{end}", (table.name, None)) for end in ("", " matrix"))
+        for column in matrix_columns(table):
+            for end in ("", "s", " matrix"):
+                yield f"{stem} {column.name}{end}", (table.name, column.name)
+            yield f"{stem}.{column.name}", (table.name, column.name)
+
+
 class Layout:
     """The names by which the parts of a problem or a plan are known."""
 
@@ -57,19 +73,23 @@ class Layout:
         self.names = sheet_names(owner)
         self._extras = {table.name for table in tables_of(owner) if table.is_extra}
         self._parts: dict[str, list[Part]] = collections.defaultdict(list)
-        for table, field in self.names:
-            if field:
-                self._parts[fold(field)].append((table, field))
+        for part in self.names:
+            if part[1]:
+                self._parts[fold(part[1])].append(part)
         for part, name in self.names.items():
             self._parts[fold(name)] = self._parts[fold(_full_name(part))] = [part]
+        self._matrices = dict(each for table in tables_of(owner) for each in _matrix_names(table))
+        for name, part in self._matrices.items():
+            self._parts.setdefault(fold(name), [part])
         self._settings = {
             fold(name) for name, column in columns_of(owner).items() if column.shape != "table"
         }
 
     def parts_called(self, sheet: str) -> list[Part]:
-        """The parts of this name. A field's sheet may have its unit too, in brackets."""
+        """The parts of this name. A field's sheet or a matrix may have a unit, in brackets."""
         bare = [name for name, unit in splits(sheet) if is_unit(unit) and sheet[-1] in ")]"]
-        fields = [part for name in bare[:1] for part in self._parts.get(fold(name), []) if part[1]]
+        parts = [part for name in bare[:1] for part in self._parts.get(fold(name), [])]
+        fields = [part for part in parts if part[1] or part in self._matrices.values()]
         return self._parts.get(fold(sheet)) or fields
 
     def claims(self, sheet: str) -> bool:
@@ -104,6 +124,7 @@ class Layout:
         """Faults for the other sheets that seem meant to be read, and warnings for the rest."""
         wanted = [name for part, name in self.names.items() if part not in found]
         wanted += [part[1] for part in self.names if part[1] and part not in found]
+        wanted += [name for name, part in self._matrices.items() if part not in found]
         for sheet in sheets:
             place = book.places[sheet]
             if self.parts_called(sheet) or (book.is_folder and place.lower().endswith(".txt")):

@@ -11,6 +11,7 @@ from prodplan.files.sheets.blanks import warn_of_gaps
 from prodplan.files.sheets.cells import is_dash
 from prodplan.files.sheets.grid import Book
 from prodplan.files.sheets.layout import Part, sheet_names, spread_columns, tables_of
+from prodplan.files.sheets.matrices import matrices_in, read_matrices
 from prodplan.files.sheets.names import Names, key_text
 from prodplan.files.sheets.series import Horizon
 from prodplan.files.sheets.spreads import Spread
@@ -24,6 +25,8 @@ def read_tables(
 ) -> None:
     """Puts each table of `owner` into `data`, from the sheets that hold its parts."""
     names = sheet_names(owner)
+    matrices = matrices_in(book, owner, sheets, data.faults)
+    sheets = {part: name for part, name in sheets.items() if part not in matrices}
     extras: dict[str, Extras] = {}
     for table in tables_of(owner):
         elsewhere = [field for name, field in sheets if name == table.name and field]
@@ -45,7 +48,7 @@ def read_tables(
         spreads = []
         for column in spread_columns(table):
             title = sheets.get((table.name, column.name))
-            own = book.read(title) if title else extras[table.name].series.get(column.name)
+            own = book.read(title) if title else extras[table.name].fields.get(column.name)
             if own and _has_no_keys(table, data):
                 # The missing keys are the fault, and every row here would only echo it.
                 data[table.name] = [each | {column.name: Unreadable()} for each in data[table.name]]
@@ -62,6 +65,10 @@ def read_tables(
             part = (table.name, column.name)
             if column.required and not column.optional:
                 _mark_missing(data[table.name], column, book.called(sheets.get(part, names[part])))
+    for table in tables_of(owner):
+        own_matrices = [each for part, each in matrices.items() if part[0] == table.name and each]
+        if own_matrices and isinstance(data.setdefault(table.name, []), list):
+            read_matrices(own_matrices, table, units, data)
 
 
 def _parts_of(table: Column, owner: type, data: Located) -> set[str]:

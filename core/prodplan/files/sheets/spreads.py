@@ -86,7 +86,7 @@ class Spread:
             warn(place, f"there is no row for {names}, so {column.name} is taken as {blank:g}.")
             for index in gaps:
                 records[index][column.name] = blank
-        elif column.spec.refers_to and column.default is None:
+        elif column.spec.refers_to and column.default is None and not column.is_extra:
             # Where names repeat, a blank row only keeps the others in their order.
             unique = len(self._indices) == len(self._records)
             blank_rows = set(map(id, self._blank if unique else ()))

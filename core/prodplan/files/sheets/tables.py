@@ -25,8 +25,8 @@ from prodplan.files.sheets.vocabulary import mentions_total
 class Extras(NamedTuple):
     """What a table's sheet holds besides its records."""
 
-    series: dict[str, Sheet]
-    """Each series that has a column a period there, as if on a sheet of its own."""
+    fields: dict[str, Sheet]
+    """Each series or mapping that has a column an entry there, as if on a sheet of its own."""
     captions: dict[int, str]
     """The records that may be totals, by index, each with the text that says so."""
     headed: set[str]
@@ -82,7 +82,7 @@ def read_table(
     key_at = next((at for at, column in used.items() if column.name == key), None)
     for name, columns in found.beside.items():
         if key_at is not None:
-            extras.series[name] = as_a_sheet(sheet, found.header, body, (key_at, key), columns)
+            extras.fields[name] = as_a_sheet(sheet, found.header, body, (key_at, key), columns)
     return extras
 
 

@@ -8,10 +8,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from prodplan.domain.errors import InputError
-from prodplan.domain.records.schema import Column, columns_of
+from prodplan.domain.records.schema import Column
+from prodplan.domain.records.structure import used_columns
 from prodplan.files.sheets.grid import Cell, Grid, is_notes
 from prodplan.files.sheets.guard import ABSENT, EMPTY, Marked, Verbatim, looks_like_a_value
-from prodplan.files.sheets.layout import sheet_names, spread_columns, tables_of
+from prodplan.files.sheets.layout import sheet_names, spread_columns
 from prodplan.files.sheets.notation import readings
 from prodplan.files.sheets.totals import mistakable
 from prodplan.files.sheets.vocabulary import is_total
@@ -30,8 +31,8 @@ def cell_of(value: Any, value_type: Any) -> Cell:
 
 def settings_grid(owner: type, fields: Mapping[str, Any]) -> Iterator[list[Cell]]:
     """A row for each top-level field that is no table."""
-    for name, column in columns_of(owner).items():
-        value = fields[name]
+    for column in used_columns(owner, [fields]):
+        name, value = column.name, fields[column.name]
         if column.shape == "table":
             continue
         if column.shape == "periods" and not isinstance(value, int):
@@ -53,11 +54,11 @@ def table_grids(
 ) -> Iterator[tuple[str, Grid]]:
     """Each table's sheet, then those of its fields. `periods` has their labels or numbers."""
     names = sheet_names(owner)
-    for table in tables_of(owner):
+    for table in used_columns(owner, [fields]):
         records = fields[table.name]
-        if records is None:
+        if table.shape != "table" or records is None:
             continue
-        columns = list(columns_of(table.type).values())
+        columns = used_columns(table.type, records)
         if columns[0].shape != "scalar" or any(each.shape == "table" for each in columns):
             raise InputError(f"The records of {table.name} do not fit on sheets. Use JSON or TOML.")
         spread = [
@@ -65,6 +66,9 @@ def table_grids(
             for column in spread_columns(table)
             if not all(_fits_a_cell(column, record[column.name]) for record in records)
         ]
+        for column in spread:
+            if column.collapses:
+                records = [_in_full(record, column.name, len(periods)) for record in records]
         grid = _table_grid(columns, spread, records, periods)
         yield names[table.name, None], grid
         keys = [row[0] for row in grid[1:]]
@@ -74,6 +78,12 @@ def table_grids(
                 names[table.name, column.name],
                 _spread_grid(grid[0][0], keys, column, values, periods),
             )
+
+
+def _in_full(record: dict[str, Any], field: str, count: int) -> dict[str, Any]:
+    """The record with a value a period, where this field has one number for all."""
+    value = record[field]
+    return record | {field: [value] * count} if isinstance(value, int | float) else record
 
 
 def _fits_a_cell(column: Column, value: Any) -> bool:
@@ -107,6 +117,9 @@ def _table_grid(
             found = [period_cell(value, periods) for value in values]
         else:
             found = [_in_a_cell(column, value) for value in values]
+        if column.spec.expected and any(value is not None for value in values):
+            pairs = zip(found, values, strict=True)
+            found = [Marked(ABSENT) if value is None else cell for cell, value in pairs]
         if column.shape == "scalar" or any(cell is not None for cell in found):
             cells[column.name] = found
     rows = [list(row) for row in zip(*cells.values(), strict=True)]

@@ -75,6 +75,13 @@ def _tokens(unit: str) -> list[str]:
     return [each.rstrip(".") for each in _TOKEN.findall(unit.strip("()[]").casefold())]
 
 
+def measures_in(title: Cell) -> set[str]:
+    """The words for what the unit in a title measures: "time" for "Changeovers (min)"."""
+    units = [unit for _, unit in splits(title) if is_unit(unit)] or [title] * is_unit(title)
+    kinds = {_MEANINGS.get(token, ("",))[0] for unit in units for token in _tokens(unit)}
+    return {word for kind, word in (("time", "time"), ("money", "cost")) if kind in kinds}
+
+
 def is_percent(unit: str, column: Column) -> bool:
     """Whether a share is headed as a percentage."""
     is_share = 1 in (column.spec.max, column.spec.below) or "share" in words_of(column.spec.doc)

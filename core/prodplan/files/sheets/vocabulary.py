@@ -40,6 +40,9 @@ ORDER_HEADINGS = terms("""
     order order-no order-number order-id line order-line position customer no nr number id
     auftrag bestellung kunde commande ligne client pedido línea cliente ordine riga klant заказ
 """)
+FROM_HEADINGS = terms("from previous before von vorher de depuis desde da van")
+TO_HEADINGS = terms("to next after nach auf vers hacia naar")
+"""What heads the two sides of a change."""
 
 
 def is_total(cell: Cell) -> bool:
