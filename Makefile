@@ -3,6 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= build/lowest
 TESTS ?=
+MYPY = $(BIN)/mypy
 
 .PHONY: demo test lint lowest
 
@@ -15,14 +16,15 @@ test: lint
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(MYPY)
 	$(BIN)/lint-imports
 	rm -rf build/scaffold && mkdir -p build && $(BIN)/prodplan new-plugin build/scaffold >/dev/null
-	$(BIN)/mypy build/scaffold/prodplan_scaffold.py
+	$(MYPY) build/scaffold/prodplan_scaffold.py
 
-# The same checks, with each dependency at the lowest version that pyproject.toml allows.
-lowest: $(LOWEST)/.installed-lowest
-	$(MAKE) test VENV=$(LOWEST)
+# The same checks, with each dependency at the lowest version that pyproject.toml allows. The
+# types are still those of the newest libraries, since an old NumPy's are too loose to check.
+lowest: $(LOWEST)/.installed-lowest $(VENV)/.installed-dev
+	$(MAKE) test VENV=$(LOWEST) MYPY='$(LOWEST)/bin/mypy --python-executable $(BIN)/python'
 
 $(LOWEST)/.installed-lowest: pyproject.toml
 	$(PYTHON) -m venv --clear $(LOWEST)

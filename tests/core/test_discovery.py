@@ -120,6 +120,8 @@ def test_every_bundled_plugin_loads_without_importing_anything_heavy(tmp_path):
     source = """
         import sys, warnings
         warnings.simplefilter("error")
+        # An older Typer uses names that a newer Click has deprecated.
+        warnings.filterwarnings("ignore", category=DeprecationWarning, module="typer|click")
         import prodplan, prodplan.cli, prodplan.testing
         assert prodplan.methods()
         heavy = {"mip", "numpy", "scipy", "numba", "matplotlib", "highsbox", "cffi", "pandas"}

@@ -1,6 +1,7 @@
 """What was assumed in reading a problem, and where it came from, go wherever its result goes."""
 
 import html
+import json
 import re
 import shlex
 import warnings
@@ -96,3 +97,44 @@ def test_the_solver_is_named_only_where_it_ran(cli, shop):
         assert (result.solver, result.solver_used) == ("highs", used)
         assert ("mine on highs" in Path("a.html").read_text(encoding="utf-8")) == used
     assert "on highs" not in cli("solve", shop, "--with", "periods=Mon,Tue", "-m", "greedy").out
+
+
+def carry_overs_told(warnings):
+    return sum('carry_over = "none"' in each for each in warnings)
+
+
+@pytest.fixture
+def textbook(tmp_path):
+    """Its best plan keeps one setup for two periods."""
+    settings = [["problem", "lot-sizing"], ["periods", 2]]
+    items = [["name", "demand", "setup_cost", "holding_cost"], ["A", 5, 9, 9]]
+    sheets = {"settings": settings, "items": items, "machines": [["name", "capacity"], ["M", 99]]}
+    return write_folder(tmp_path / "textbook", sheets)
+
+
+def test_a_carry_over_that_the_file_never_asked_for_is_told(cli, textbook):
+    prodplan.load(textbook).save("named.json")
+    unnamed = json.loads(Path("named.json").read_text())
+    del unnamed["carry_over"]
+    Path("unnamed.json").write_text(json.dumps(unnamed))
+    for file, flags, told in [
+        (textbook, [], 1),
+        ("named.json", [], 0),
+        ("unnamed.json", ["--with", "items.holding_cost=0", "--with", "items.demand=5,0"], 0),
+        ("unnamed.json", ["--with", "carry_over=adjacent"], 0),
+        ("unnamed.json", [], 1),
+    ]:
+        ran = cli("solve", file, "-m", "runs", *flags, "--json", "-o", "plan.json")
+        assert carry_overs_told(ran.data["warnings"]) == carry_overs_told([ran.err]) == told
+    assert carry_overs_told([cli("check", "unnamed.json", "plan.json").err]) == 1
+
+
+def test_but_not_where_no_file_could_have_named_it(textbook, tmp_path, monkeypatch):
+    problem = attrs.evolve(prodplan.load(textbook))
+    fields = attrs.asdict(problem, filter=lambda field, _: field.name != "carry_over")
+    reader = prodplan.Reader("any", lambda *_: True, lambda *_: fields | {"problem": problem.kind})
+    monkeypatch.setattr(installed(), "readers", [reader])
+    (path := tmp_path / "a.dat").write_text("?")
+    for each in (problem, prodplan.load(path)):
+        result = prodplan.solve(each, "runs")
+        assert (result.stats["carry_overs"], result.warnings) == (1, ())

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import collections
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -149,27 +151,27 @@ class _Records:
             self._data.cells[self._table.name, index, field] = places[field]
 
     def complete(self, matrix: Matrix, column: Column) -> None:
-        """Settles the records that only another matrix has. One for all machines holds for each."""
-        name, gaps = column.name, []
+        """Settles the records that only another matrix has. A general value holds for each case."""
+        name, table, cells = column.name, self._table.name, self._data.cells
+        cases = collections.Counter(self._in_words(each) for each in self._records if name in each)
+        gaps = []
         for index, record in enumerate(self._records[self._listed :], self._listed):
-            general = self._indices.get(
-                self._key({each: record[each] for each in self._pair}), index
+            if name in record:
+                continue
+            general = self._indices.get(self._key({each: record[each] for each in self._pair}))
+            if general is not None and (place := cells.get((table, general, name))):
+                record[name], cells[table, index, name] = self._records[general][name], place
+            elif general != index or cases[self._in_words(record)] < self._case_count():
+                gaps.append(self._in_words(record))
+        if gaps and type(column.default) in (int, float):
+            message = (
+                f"it lacks the {name} for {listed(dict.fromkeys(gaps))}, which another matrix has, "
+                f"so that is taken as {number(column.default)}. Fill in what is meant."
             )
-            if name not in record and (
-                place := self._data.cells.get((self._table.name, general, name))
-            ):
-                record[name] = self._records[general][name]
-                self._data.cells[self._table.name, index, name] = place
-            elif name not in record:
-                gaps.append(record)
-        # The general record under those of each machine is no gap.
-        given = {self._in_words(each) for each in self._records if name in each}
-        lacking = (
-            each
-            for each in gaps
-            if any(map(each.get, self._others)) or self._in_words(each) not in given
-        )
-        names = listed(dict.fromkeys(map(self._in_words, lacking)))
-        if names and type(column.default) in (int, float):
-            message = f"it has no {name} for {names}, which another matrix has, so that is"
-            warn(matrix.sheet.place, f"{message} {number(column.default)}. Fill in what is meant.")
+            warn(matrix.sheet.place, message)
+
+    def _case_count(self) -> float:
+        """How many records it takes to leave nothing to a general one: one a machine, say."""
+        targets = (columns_of(self._table.type)[name].spec.refers_to for name in self._others)
+        tables = [self._data.get(target or "") for target in targets]
+        return math.prod(len(each) if isinstance(each, list) else math.inf for each in tables)

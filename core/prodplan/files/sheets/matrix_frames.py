@@ -9,7 +9,7 @@ from prodplan.domain.errors import Fault
 from prodplan.domain.records.schema import Column, columns_of
 from prodplan.domain.spelling import words_of
 from prodplan.domain.wording import quoted
-from prodplan.files.sheets.cells import is_number, text_of
+from prodplan.files.sheets.cells import text_of
 from prodplan.files.sheets.columns import HEADER_ROWS, NO_HEADING, holds_numbers
 from prodplan.files.sheets.grid import (
     Cell,
@@ -105,12 +105,11 @@ def _corner(rows: Sequence[Row], others: set[str]) -> tuple[int, int]:
     scores = {}
     for at in range(margin, margin + _SIDE_COLUMNS):
         last_rows = {text_of(row.at(at)): index for index, row in enumerate(rows)} | {"": -1}
+        last = max(last_rows.values())
         for start, row in enumerate(rows[:HEADER_ROWS]):
             tops = {text_of(cell) for cell in row.cells[at + 1 :]} - {""}
-            # Amounts may happen to equal names that are numbers, but only under the header.
             shared = sum(last_rows.get(name, -1) > start for name in tops)
-            is_text = not any(map(is_number, row.cells[at : at + 1]))
-            if fold(row.at(at)) not in others and is_text and max(last_rows.values()) > start:
+            if fold(row.at(at)) not in others and start < last:
                 scores[start, at] = (shared, len(tops), -start, -at)
     return max(scores, key=scores.__getitem__, default=(0, margin))
 
