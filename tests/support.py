@@ -29,7 +29,8 @@ def warnings_of_the_solve(result):
     """Those that are neither about the data nor about what the plan does."""
     others = set(result.instance.data_warnings())
     if result.plan is not None:
-        others.update(prodplan.check(result.instance, result.plan).warnings)
+        evaluation = prodplan.check(result.instance, result.plan)
+        others.update(evaluation.warnings, evaluation.assumptions.values())
     return tuple(each for each in result.warnings if each not in others)
 
 

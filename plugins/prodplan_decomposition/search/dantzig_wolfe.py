@@ -127,7 +127,7 @@ class _Search:
             self._publish_history()
 
     def _report(self, values: Vector) -> bool:
-        objective = self._layout.sign * (self._layout.cost @ values + self._layout.constant)
+        objective = self._layout.sign * float(self._layout.cost @ values + self._layout.constant)
         return self._context.report(self._read_plan(values.tolist()), objective).feasible
 
     def _publish_history(self) -> None:

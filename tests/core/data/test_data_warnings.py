@@ -20,7 +20,9 @@ def edited(example, table, fields, **top):
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_no_example_has_one(path):
-    assert not list(prodplan.load(path).data_warnings())
+    problem = prodplan.load(path)
+    assert not list(problem.data_warnings())
+    assert ("\ncarry_over = " in path.read_text(encoding="utf-8")) == hasattr(problem, "carry_over")
 
 
 @pytest.mark.parametrize(
