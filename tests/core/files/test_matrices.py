@@ -69,7 +69,12 @@ def test_what_says_what_it_holds_is_read_without_a_word(read, name, rows, meant)
         (
             [["to / from (time)", "A", "B"], ["A", None, 7], ["B", 5]],
             TIMED,
-            "rows are read as next",
+            "each row is read as a next",
+        ),
+        (
+            [["time"], [None, "From"], ["To", "A", "B"], ["A", None, 7], ["B", 5]],
+            TIMED,
+            "as a next",
         ),
         ([["time", "A", "B"], TIMES[1], ["B"]], {Changeover("A", "B", 5)}, "B to A is empty"),
         ([["time", "A", "B", "Total"], ["A", None, 5, 5], ["B", 7, None, 7]], TIMED, '"Total"'),

@@ -79,7 +79,8 @@ def test_a_problem_with_none_of_them_is_saved_as_the_first_release_saved_it(tmp_
 
 def test_a_field_that_is_no_longer_used_leaves_the_folder(tmp_path):
     prodplan.load(CASES / "plant/mixed-a.json").save(tmp_path)
-    assert again(plain := LotSizing(1, [Item("A", 1)]), tmp_path, "") == plain
+    plain = LotSizing(1, [Item("A", 1)])
+    assert again(plain, tmp_path, "") == plain
 
 
 def test_a_cost_is_one_cell_or_a_row_of_periods(write):

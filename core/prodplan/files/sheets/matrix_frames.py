@@ -74,7 +74,6 @@ def matrix_of(
     start, side_at = _corner(sheet.rows, set(others))
     header, body = sheet.rows[start], sheet.rows[start + 1 :]
     names = {at: others[fold(cell)] for at, cell in enumerate(header.cells) if fold(cell) in others}
-    sides = {text_of(row.at(side_at)) for row in body}
     positions = _positions(sheet, header, body, side_at, {side_at, *names}, faults)
     if not (body and positions):
         message = (
@@ -82,21 +81,25 @@ def matrix_of(
         )
         faults.append(Fault(message, place=sheet.place))
         return None
-    tops = {text_of(header.at(at)) for at in positions}
-    for at in [
-        at for at in positions if is_total(header.at(at)) and text_of(header.at(at)) not in sides
-    ]:
-        warn_of_ignored_column(sheet, header, at)
-        positions.remove(at)
-    if is_total(body[-1].at(side_at)) and not any(map(is_total, tops & sides)):
-        warn(sheet.row_place(body.pop()), "this row is a total, so it is ignored.")
-    corner = header.at(side_at)
-    if _is_transposed(corner):
-        message = f"for {quoted(corner)}, the rows are read as {across} and the columns as {side}."
+    if _is_transposed(sheet, start, side_at):
+        message = f"by its captions, each row is read as a {across} and each column as a {side}."
         warn(sheet.column_place(header, side_at), message)
         side, across = across, side
-    titles = [title, corner, *(cell for row in sheet.rows[:start] for cell in row.cells)]
-    return Matrix(sheet, field, titles, header, body, {side_at: side, **names}, across, positions)
+    titles = [title, header.at(side_at), *(x for row in sheet.rows[:start] for x in row.cells)]
+    matrix = Matrix(sheet, field, titles, header, body, {side_at: side, **names}, across, positions)
+    return _without_totals(matrix, side_at)
+
+
+def _without_totals(matrix: Matrix, side_at: int) -> Matrix:
+    """Only a last row or column can be a total, since an item may have that name."""
+    sheet, header, body, positions = matrix.sheet, matrix.header, matrix.body, matrix.positions
+    if is_total(header.at(positions[-1])):
+        warn_of_ignored_column(sheet, header, positions[-1])
+        positions = positions[:-1]
+    if is_total(body[-1].at(side_at)):
+        warn(sheet.row_place(body[-1]), "this row is a total, so it is ignored.")
+        body = body[:-1]
+    return matrix._replace(body=body, positions=positions)
 
 
 def _corner(rows: Sequence[Row], others: set[str]) -> tuple[int, int]:
@@ -134,7 +137,9 @@ def _positions(
     return positions
 
 
-def _is_transposed(corner: Cell) -> bool:
-    """A corner such as "to / from" names the rows first."""
-    words = [each for each in words_of(text_of(corner)) if each in FROM_HEADINGS | TO_HEADINGS]
-    return len(words) == 2 and words[0] in TO_HEADINGS and words[1] in FROM_HEADINGS
+def _is_transposed(sheet: Sheet, start: int, side_at: int) -> bool:
+    """Whether "from" stands over the columns, or the corner reads "to / from"."""
+    above = (term_of(cell) for row in sheet.rows[:start] for cell in row.cells[side_at + 1 :])
+    corner = words_of(text_of(sheet.rows[start].at(side_at)))
+    words = [each in TO_HEADINGS for each in corner if each in FROM_HEADINGS | TO_HEADINGS]
+    return words == [True, False] or not FROM_HEADINGS.isdisjoint(above)
