@@ -8,7 +8,6 @@ from typing import NamedTuple
 from prodplan.domain.errors import Fault
 from prodplan.domain.records.schema import Column, columns_of
 from prodplan.domain.spelling import words_of
-from prodplan.domain.wording import quoted
 from prodplan.files.sheets.cells import text_of
 from prodplan.files.sheets.columns import HEADER_ROWS, NO_HEADING, holds_numbers
 from prodplan.files.sheets.grid import (
