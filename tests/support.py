@@ -25,6 +25,15 @@ def cases_of(folder):
     return [name for name in EXPECTED if name.startswith(f"{folder}/")]
 
 
+def warnings_of_the_solve(result):
+    """Those that are neither about the data nor about what the plan does."""
+    others = set(result.instance.data_warnings())
+    if result.plan is not None:
+        evaluation = prodplan.check(result.instance, result.plan)
+        others.update(evaluation.warnings, evaluation.assumptions.values())
+    return tuple(each for each in result.warnings if each not in others)
+
+
 def public_data(name):
     """A path in the folder of public benchmark files. Skips the test where that is absent."""
     folder = os.environ.get("PRODPLAN_DATA")

@@ -15,6 +15,11 @@ from prodplan_lotsizing.analysis.stock import Position, positions
 from prodplan_lotsizing.data import Item, LotSizingData, Machine, in_period
 from prodplan_lotsizing.plan import Lot, LotPlan
 
+_CARRIES = (
+    "The plan carries a setup into the next period, as the default allows. To turn that off, set "
+    'carry_over = "none".'
+)
+
 
 def evaluate(problem: LotSizingData, plan: LotPlan) -> Evaluation:
     evaluator = _Evaluator(problem)
@@ -37,6 +42,8 @@ def evaluate(problem: LotSizingData, plan: LotPlan) -> Evaluation:
         denoise(sum(parts.values()), size),
         parts=parts,
         violations=evaluator.violations,
+        warnings=evaluator.warnings,
+        assumptions={"carry_over": _CARRIES} if any(lot.carried for lot in plan.lots) else {},
         tables=evaluator.tables,
         stats={
             "setups": sum(lot.setup for lot in plan.lots),
@@ -81,6 +88,7 @@ class _Evaluator:
         names = ("setups", "holding", "backlog", "overtime", *filter(optional.get, optional))
         self.costs = dict.fromkeys(names, 0.0)
         self.violations: list[str] = []
+        self.warnings: list[str] = []
         self.tables: dict[str, list[dict[str, Any]]] = {"schedule": [], "load": [], "stock": []}
 
     def _makes(self, lot: Lot) -> bool:
@@ -119,6 +127,11 @@ class _Evaluator:
         overtime = min(max(beyond, 0.0), machine.max_overtime[t])
         place = f"{machine.name}, {self.problem.period_name(period)}"
         self.violations += [f"{place}: {breach}" for breach in breaches]
+        if not capacity and exceeds(overtime, 0, size):
+            self.warnings.append(
+                f"{place}: the plan uses {number(overtime)} of overtime, though the capacity is 0. "
+                "If the machine is closed then, set its max_overtime to 0 for that period."
+            )
         self.costs["overtime"] += machine.overtime_cost * overtime
         where = {"machine": machine.name, "period": period}
         self.tables["load"].append(

@@ -4,39 +4,37 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from prodplan import Evaluation
 from prodplan.toolkit import denoise, exceeds, listed, number
+from prodplan_routing.analysis.routes import Leg, route_table, split_into_routes
+from prodplan_routing.data import Machine, Product, RoutingData
 from prodplan_routing.plan import Load, LoadPlan
-from prodplan_routing.routes import Leg, route_table, split_into_routes
-
-if TYPE_CHECKING:
-    from prodplan_routing.problem import Machine, Product, Routing
 
 _TABLES = ("releases", "routes", "utilisation", "load", "stock")
 _ROUNDING = 1e-10
 
 
-def evaluate(problem: Routing, plan: LoadPlan) -> Evaluation:
-    audit = _Audit(problem)
-    audit.book(plan.loads)
+def evaluate(problem: RoutingData, plan: LoadPlan) -> Evaluation:
+    evaluator = _Evaluator(problem)
+    evaluator.charge(plan.loads)
     for product in problem.products:
-        audit.follow(product)
+        evaluator.follow(product)
     for machine in problem.machines:
-        audit.machine(machine)
-    parts = {name: denoise(amount) for name, amount in audit.money.items()}
+        evaluator.machine(machine)
+    parts = {name: denoise(amount) for name, amount in evaluator.money.items()}
     return Evaluation(
-        denoise(sum(audit.money.values())),
+        denoise(sum(evaluator.money.values())),
         parts=parts,
-        violations=audit.violations,
-        tables=audit.tables,
-        stats={"routes_used": len(audit.tables["routes"])},
+        violations=evaluator.violations,
+        tables=evaluator.tables,
+        stats={"routes_used": len(evaluator.tables["routes"])},
     )
 
 
-class _Audit:
-    def __init__(self, problem: Routing) -> None:
+class _Evaluator:
+    def __init__(self, problem: RoutingData) -> None:
         self.problem = problem
         self.operations = {(op.product, op.step, op.machine): op for op in problem.operations}
         self.alternatives: dict[str, dict[int, list[str]]] = defaultdict(dict)
@@ -48,7 +46,7 @@ class _Audit:
         self.violations: list[str] = []
         self.tables: dict[str, list[dict[str, Any]]] = {name: [] for name in _TABLES}
 
-    def book(self, loads: Sequence[Load]) -> None:
+    def charge(self, loads: Sequence[Load]) -> None:
         """Charges each load to its machine, and files it under its step."""
         for load in loads:
             operation = self.operations.get((load.product, load.step, load.machine))

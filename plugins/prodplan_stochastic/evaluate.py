@@ -3,35 +3,33 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from prodplan import Evaluation
 from prodplan.toolkit import denoise, exceeds, number
+from prodplan_stochastic.data import Item, StochasticLotSizingData
 from prodplan_stochastic.plan import LotPlan
-
-if TYPE_CHECKING:
-    from prodplan_stochastic.problem import Item, StochasticLotSizing
 
 # Stock less backlog is within this many standard deviations of its mean nine times in ten.
 _BAND = 1.6448536269514722
 
 
-def evaluate(problem: StochasticLotSizing, plan: LotPlan) -> Evaluation:
+def evaluate(problem: StochasticLotSizingData, plan: LotPlan) -> Evaluation:
     made = {item.name: [0.0] * problem.period_count for item in problem.items}
     for lot in plan.lots:
         made[lot.item][lot.period - 1] += lot.quantity
-    audit = _Audit(problem)
+    evaluator = _Evaluator(problem)
     for item in problem.items:
-        audit.item(item, made[item.name])
+        evaluator.item(item, made[item.name])
     for t in range(problem.period_count):
-        audit.period(t, [(item, made[item.name][t]) for item in problem.items])
-    parts = {name: denoise(cost) for name, cost in audit.costs.items()}
-    service = audit.tables["service"]
+        evaluator.period(t, [(item, made[item.name][t]) for item in problem.items])
+    parts = {name: denoise(cost) for name, cost in evaluator.costs.items()}
+    service = evaluator.tables["service"]
     return Evaluation(
         denoise(sum(parts.values())),
         parts=parts,
-        violations=audit.violations,
-        tables=audit.tables,
+        violations=evaluator.violations,
+        tables=evaluator.tables,
         stats={
             "setups": sum(row["setups"] for row in service),
             "lowest_fill_rate": min(row["fill_rate"] for row in service),
@@ -49,8 +47,8 @@ def expected_excess(mean: float, std: float) -> float:
     return max(std * density + mean * below, 0.0)
 
 
-class _Audit:
-    def __init__(self, problem: StochasticLotSizing) -> None:
+class _Evaluator:
+    def __init__(self, problem: StochasticLotSizingData) -> None:
         self.problem = problem
         self.costs = {"setups": 0.0, "holding": 0.0}
         self.violations: list[str] = []

@@ -6,12 +6,14 @@ from collections.abc import Callable
 
 import prodplan
 from prodplan.toolkit import mip
-from prodplan_decomposition.model import add_prices, plan_of, program_of
+from prodplan_decomposition.model.block_lp import add_prices, plan_of, program_of
 from prodplan_decomposition.plan import BlockPlan
 from prodplan_decomposition.problem import BlockLP
 
 
-def build(problem: BlockLP, model: mip.Model, context: prodplan.Context) -> Callable[[], BlockPlan]:
+def build(
+    problem: BlockLP, model: mip.Model, context: prodplan.Context[BlockPlan]
+) -> Callable[[], BlockPlan]:
     variables, rows = program_of(problem).fill(model)
     if context.start is not None and model.num_int:
         given, pairs = dict(context.start.values), zip(problem.variables, variables, strict=True)

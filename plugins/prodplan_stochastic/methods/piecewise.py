@@ -11,9 +11,9 @@ import attrs
 import prodplan
 from prodplan import Field
 from prodplan.toolkit import mip, np, too_large
-from prodplan_stochastic.model import normal
-from prodplan_stochastic.model.normal import Array
-from prodplan_stochastic.model.plant import Plant, Product, Step
+from prodplan_stochastic.analysis import normal
+from prodplan_stochastic.analysis.normal import Array
+from prodplan_stochastic.analysis.plant import Plant, Product, Step
 from prodplan_stochastic.plan import LotPlan
 from prodplan_stochastic.problem import StochasticLotSizing
 
@@ -48,7 +48,10 @@ class Curve(NamedTuple):
 
 
 def build(
-    problem: StochasticLotSizing, model: mip.Model, options: Options, context: prodplan.Context
+    problem: StochasticLotSizing,
+    model: mip.Model,
+    options: Options,
+    context: prodplan.Context[LotPlan],
 ) -> Callable[[], LotPlan]:
     plant = Plant(problem)
     curves = [
@@ -95,7 +98,7 @@ def _curve(product: Product, t: int, segments: int, model: mip.Model) -> Curve:
     low = mean[t] - _BENDS_FROM * std[t]
     high = max(normal.level_with_loss(mean[t + 1], std[t + 1], negligible), mean[t + 1])
     bend = np.linspace(max(low, opening), max(high, opening), segments - 1)
-    points = np.unique([opening, *np.minimum(bend, product.ceiling), product.ceiling])
+    points = np.unique([opening, *np.minimum(bend, product.highest_level), product.highest_level])
     points = points[np.diff(points, prepend=-np.inf) > 1e-9 * product.unit]
     label = f"[{product.item.name},{t + 1}]"
     widths = enumerate(np.diff(points).tolist(), 1)

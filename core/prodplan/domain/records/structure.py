@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import datetime
 import functools
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import attrs
@@ -90,13 +91,18 @@ class Structurer:
             return _stand_in(column)
 
     def _scalar(self, column: Column, value: Any, _: Complain) -> Any:
-        if column.is_period and isinstance(value, str):
-            if value not in self._period_numbers:
-                worth_it = len(self.faults) < SUGGESTIONS
-                advice = suggestion(value, self._period_numbers) if worth_it else ""
-                raise ValueError(f"{quoted(value)} is not a period. {advice}".rstrip())
-            return self._period_numbers[value]
+        if column.is_period and isinstance(value, str | datetime.date):
+            return self._period(_reader_for(str, Field())(value))
         return _reader_for(column.type, column.spec)(value)
+
+    def _period(self, label: str) -> int:
+        if label in self._period_numbers:
+            return self._period_numbers[label]
+        advice = "Give its number, or list the labels in periods."
+        if self._period_numbers:
+            worth_it = len(self.faults) < SUGGESTIONS
+            advice = suggestion(label, self._period_numbers) if worth_it else ""
+        raise ValueError(f"{quoted(label)} is not a period. {advice}".rstrip())
 
     def _periods(self, column: Column, value: Any, complain: Complain) -> int | tuple[str, ...]:
         labels = self._list(column, value, complain) if is_list(value) else None
@@ -233,9 +239,33 @@ def _plain_fields(record: Any, brief: bool) -> Iterator[tuple[str, Any]]:
         value = getattr(record, name)
         if value is not None:
             value = _plain(column, value, brief)
-        default = list(column.default) if isinstance(column.default, tuple) else column.default
-        if not (brief and value == default):
+        expected = column.spec.expected and value is not None
+        if not brief or expected or value != _plain_default(column, brief):
             yield name, value
+
+
+def used_columns(record_class: type, records: Sequence[Mapping[str, Any]]) -> list[Column]:
+    """The columns, less the extras that all these plain records leave at their default."""
+
+    def is_used(column: Column) -> bool:
+        default = _plain_default(column, brief=False)
+        return any(
+            record[column.name] != default and not _repeats(record[column.name], column)
+            for record in records
+        )
+
+    return [
+        each for each in columns_of(record_class).values() if not each.is_extra or is_used(each)
+    ]
+
+
+def _repeats(value: Any, column: Column) -> bool:
+    return column.shape == "series" and is_list(value) and set(value) == {column.default}
+
+
+def _plain_default(column: Column, brief: bool) -> Any:
+    is_run = isinstance(column.default, tuple)
+    return _plain(column, column.default, brief) if is_run else column.default
 
 
 def _plain(column: Column, value: Any, brief: bool) -> Any:
