@@ -25,9 +25,11 @@ from prodplan.domain.result import Interrupted, Progress, Result
 from prodplan.files import load, load_result
 from prodplan.files.models import export
 from prodplan.method.context import Context
+from prodplan.method.formulated import Formulated
 from prodplan.method.formulation import Formulation
 from prodplan.method.helper import Helper
 from prodplan.method.method import Method
+from prodplan.method.strategy import Strategy
 from prodplan.pipeline.solving import solve
 from prodplan.registry.discovery import register
 from prodplan.registry.generation import generate
@@ -47,6 +49,7 @@ __all__ = [
     "Fault",
     "Feature",
     "Field",
+    "Formulated",
     "Formulation",
     "Generator",
     "Helper",
@@ -67,6 +70,7 @@ __all__ = [
     "Result",
     "Sense",
     "Series",
+    "Strategy",
     "check",
     "compare",
     "every_period",

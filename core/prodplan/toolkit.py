@@ -9,6 +9,7 @@ from prodplan.domain.documents import read_text
 from prodplan.domain.limits import too_large
 from prodplan.domain.tolerance import TOLERANCE, denoise, exceeds
 from prodplan.domain.wording import listed, number, quoted, suggestion
+from prodplan.method.labels import label
 from prodplan.method.lazy_imports import mip, np
 from prodplan.report.charting import heat_map, label_periods, shortened
 
@@ -18,6 +19,7 @@ __all__ = [
     "denoise",
     "exceeds",
     "heat_map",
+    "label",
     "label_periods",
     "listed",
     "mip",

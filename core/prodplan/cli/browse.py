@@ -22,7 +22,7 @@ from prodplan.domain.records.structure import unstructure, used_columns
 from prodplan.domain.records.values import bounds_in_words
 from prodplan.domain.wording import listed, quoted, suggestion
 from prodplan.files import load
-from prodplan.registry.discovery import installed, problem_class, problem_classes
+from prodplan.registry.discovery import StrategyRegistration, installed, problem_class, problem_classes
 from prodplan.registry.selection import Registry, open_registry
 
 _TYPE_WORDS: dict[Any, str] = {
@@ -46,12 +46,13 @@ def list_methods(
     rows = [
         {"problem": kind, "name": entry.method.name, "kind": entry.method.kind}
         | {"summary": entry.method.summary, "package": entry.package}
-        | {"supports": list(entry.method.supports)}
+        | {"supports": list(entry.method.supports), "strategy": False}
         for kind in kinds
         for entry in catalogue.usable(kind)
     ]
+    strategies = _strategy_rows(catalogue, kinds[0] if problem else None)
     if as_json:
-        say_json(rows)
+        say_json(rows + strategies)
         return
     for kind in kinds:
         own = [(r["name"], r["kind"], _with_package(r)) for r in rows if r["problem"] == kind]
@@ -64,11 +65,25 @@ def list_methods(
         say_table(("method", "kind", "summary"), own, kind)
         if problem:
             _say_features(catalogue, kind)
+    if strategies:
+        general = [(row["name"], row["kind"], _with_package(row)) for row in strategies]
+        say_table(("strategy", "kind", "summary"), general, "Strategies, as STRATEGY:FORMULATION")
     if installed().failures:
         say()
         say("Not loaded", "bold red")
     for failure in installed().failures:
         say(failure)
+
+
+def _strategy_rows(catalogue: Registry, kind: str | None) -> list[dict[str, Any]]:
+    disabled = catalogue.preferences(kind).disabled if kind else ()
+    return [
+        {"problem": kind or "*", "name": name, "kind": entry.strategy.kind}
+        | {"summary": entry.strategy.summary, "package": entry.package}
+        | {"supports": [], "strategy": True}
+        for name, entry in catalogue.strategies(kind).items()
+        if name not in disabled
+    ]
 
 
 def _say_features(catalogue: Registry, kind: str) -> None:
@@ -98,8 +113,11 @@ def show(
     if name in kinds:
         _show_problem(kinds[name])
     elif matches:
-        for at, kind in enumerate(matches):
-            if at:
+        general = [kind for kind in matches if short in catalogue.strategies(kind)]
+        if general:
+            _show_strategy(catalogue.strategies()[short])
+        for at, kind in enumerate(kind for kind in matches if kind not in general):
+            if at or general:
                 say()
             _show_method(catalogue, kind, short)
     elif Path(name).exists():
@@ -127,6 +145,15 @@ def _show_method(catalogue: Registry, kind: str, name: str) -> None:
     say(method.full_name, "bold")
     say_facts((label, value) for label, value in facts.items() if value)
     _say_fields("Options (--set)", method.options)
+
+
+def _show_strategy(entry: StrategyRegistration) -> None:
+    strategy = entry.strategy
+    facts = {"summary": strategy.summary, "kind": f"{strategy.kind}, on any formulation"}
+    facts |= {"source": strategy.source, "package": entry.package}
+    say(strategy.name, "bold")
+    say_facts((label, value) for label, value in facts.items() if value)
+    _say_fields("Options (--set)", strategy.options)
 
 
 def _show_problem(problem: type[Problem]) -> None:

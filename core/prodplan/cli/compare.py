@@ -52,7 +52,7 @@ def compare(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Problem files.")],
     methods: Annotated[
         list[str] | None,
-        _option("METHOD", "A method, a preset or auto. Give one -m each.", "-m", "--method"),
+        _option("METHOD", "A method, STRATEGY:FORMULATION or auto. One -m each.", "-m", "--method"),
     ] = None,
     solver: arg.SolverName = "highs",
     time_limit: arg.TimeLimit = 60.0,

@@ -104,8 +104,10 @@ class Result(Generic[PlanT, InstanceT]):
 
 
 def method_in_words(result: Result) -> str:
-    """The method, with the solver where it ran a model."""
-    return f"{result.method} on {result.solver}" if result.solver_used else result.method
+    """The method, with the formulation that it worked on and the solver where it ran a model."""
+    formulation = result.stats.get("formulation")
+    method = f"{result.method}:{formulation}" if formulation else result.method
+    return f"{method} on {result.solver}" if result.solver_used else method
 
 
 class Interrupted(KeyboardInterrupt):

@@ -14,7 +14,8 @@ from prodplan.method.formulation import SolveOnce
 from prodplan.method.method import Method
 from prodplan.pipeline.job import Job
 from prodplan.pipeline.run import Run
-from prodplan.registry.selection import Choice, Registry, open_registry
+from prodplan.registry.choice import Choice
+from prodplan.registry.selection import Registry, open_registry
 
 MODEL_FORMATS = (".lp", ".mps")
 

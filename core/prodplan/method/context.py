@@ -11,6 +11,7 @@ from prodplan.domain.evaluation import Change, Evaluation, Table
 from prodplan.domain.plan import Plan, PlanT
 from prodplan.domain.problem import Problem, Sense
 from prodplan.domain.result import Result
+from prodplan.method.formulated import Formulated
 from prodplan.method.helper import Helper
 from prodplan.method.host import Host, Settings
 from prodplan.method.method import Method
@@ -190,6 +191,14 @@ class Context(Generic[PlanT]):
         if time_limit >= left and result.stopped_by == "time-limit":
             self._host.note("stop", "time-limit")
         return result
+
+    def formulate(self, problem: Problem, name: str | None, options: Any = None) -> Formulated:
+        """Builds a registered formulation in this process, for a strategy to work on.
+
+        With no name, it is the first exact one that takes the problem. Raises InputError where
+        the name is no formulation's, and DeclinedError where that cannot take the problem.
+        """
+        return self._host.formulate(problem, name, options)
 
     def remedies(self, problem: Problem) -> Iterable[Change]:
         """The changes that the `Remedies` registered for an infeasible problem find, if any."""

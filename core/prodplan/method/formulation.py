@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, Concatenate, Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Concatenate, get_args
 
 import attrs
 
+from prodplan.domain.errors import DeclinedError
 from prodplan.domain.problem import Problem, ProblemT
 from prodplan.domain.tolerance import TOLERANCE
 from prodplan.method.context import Context
+from prodplan.method.formulated import Formulated, Nature, proves_nothing
 from prodplan.method.method import Method, NoOptions, OptionsT, call_with_some
 from prodplan.solver.outcome import Outcome
 
 if TYPE_CHECKING:
     from prodplan.solver.model import Model
-
-Nature: TypeAlias = Literal["exact", "relaxation", "approximation"]
 
 
 class Formulation(Method[ProblemT, OptionsT]):
@@ -71,6 +71,17 @@ class SolveOnce:
         """A fresh model with the formulation in it, and its reader."""
         model = context.model(problem.sense)
         return model, call_with_some(self.build, problem, model, options=options, context=context)
+
+    def formulated(self, name: str, problem: Problem, context: Context, options: Any) -> Formulated:
+        """The work behind `Context.formulate`."""
+        model, read = self.fill(problem, context, options)
+        if self.nature != "relaxation" and not callable(read):
+            raise TypeError("`build` must return the function that reads the plan")
+        if not model.is_stored:
+            raise DeclinedError(
+                f"{name} has SOS, cuts or callbacks, which a strategy cannot split. Use it alone."
+            )
+        return Formulated(name, self.nature, problem, model, read)
 
     def __call__(self, problem: Problem, context: Context, options: Any) -> Any:
         if self.instead:
@@ -130,7 +141,4 @@ class SolveOnce:
         elif outcome.status == "unbounded" and self.nature == "exact":
             context.report_unbounded()
         else:
-            context.report_no_plan(
-                f"This {self.nature} is {outcome.status}, which proves nothing about the problem "
-                "itself. Try an exact method."
-            )
+            context.report_no_plan(proves_nothing(self.nature, outcome))

@@ -10,6 +10,7 @@ import attrs
 from prodplan.domain.evaluation import Change, Evaluation
 from prodplan.domain.problem import Problem
 from prodplan.domain.result import Result
+from prodplan.method.formulated import Formulated
 from prodplan.method.helper import Helper
 from prodplan.method.method import Method
 
@@ -82,6 +83,8 @@ class Host(Protocol):
         start: Any,
         share: bool,
     ) -> Result: ...
+
+    def formulate(self, problem: Problem, name: str | None, options: Any) -> Formulated: ...
 
     def remedies(self, problem: Problem) -> Iterable[Change]: ...
 

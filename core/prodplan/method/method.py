@@ -40,7 +40,7 @@ def call_with_some(function: Callable[..., Any], *leading: Any, **named: Any) ->
     return function(*arguments, **keywords)
 
 
-def _usable_name(_: Any, __: Any, name: str) -> None:
+def usable_name(_: Any, __: Any, name: str) -> None:
     if not isinstance(name, str) or not name.strip() or "/" in name or name == "auto":
         raise ValueError(f"{name!r} cannot name a method. Use a word such as 'my-model'.")
 
@@ -53,7 +53,7 @@ def _problem_class(_: Any, __: Any, problem: Any) -> None:
             raise TypeError(f"{problem.__name__} has no `{attribute}`. Set it in the class.")
 
 
-def _options_class(_: Any, __: Any, options: Any) -> None:
+def options_class(_: Any, __: Any, options: Any) -> None:
     if not (isinstance(options, type) and attrs.has(options)):
         raise TypeError(f"A method's options are an attrs class, not {options!r}.")
 
@@ -75,7 +75,7 @@ class Method(Generic[ProblemT, OptionsT]):
     instance that uses another.
     """
 
-    name: str = attrs.field(validator=_usable_name)
+    name: str = attrs.field(validator=usable_name)
     problem: type[ProblemT] = attrs.field(validator=_problem_class)
     run: Callable[Concatenate[ProblemT, ...], object] = attrs.field(repr=False)
     kind: Kind = attrs.field(
@@ -84,7 +84,7 @@ class Method(Generic[ProblemT, OptionsT]):
     summary: str = attrs.field(default="", kw_only=True)
     source: str = attrs.field(default="", kw_only=True, repr=False)
     options: type[OptionsT] = attrs.field(  # type: ignore[assignment]
-        default=NoOptions, kw_only=True, repr=False, validator=_options_class
+        default=NoOptions, kw_only=True, repr=False, validator=options_class
     )
     _declines: Callable[Concatenate[ProblemT, ...], str | None] | None = attrs.field(
         default=None, kw_only=True, repr=False

@@ -16,7 +16,8 @@ from prodplan.domain.result import Result
 from prodplan.domain.source import Source, source_of
 from prodplan.method.host import Settings
 from prodplan.pipeline.incumbent import Incumbent
-from prodplan.registry.selection import Choice, Registry
+from prodplan.registry.choice import Choice
+from prodplan.registry.selection import Registry
 from prodplan.solver.selection import DISTRIBUTIONS
 
 
@@ -66,7 +67,7 @@ class Job:
 
     def result(self, incumbent: Incumbent) -> Result:
         """The result that the reports so far amount to."""
-        packages = ("prodplan", self.choice.package, "mip", DISTRIBUTIONS[self.solver])
+        packages = ("prodplan", *self.choice.packages, "mip", DISTRIBUTIONS[self.solver])
         versions = {name: version for name in packages if (version := _version_of(name))}
         verdict = incumbent.verdict()
         warnings = (*verdict.pop("warnings"), *self.source.warnings, *self.data_warnings)

@@ -19,6 +19,8 @@ from prodplan.domain.problem import Problem
 from prodplan.domain.result import Result
 from prodplan.domain.source import Source
 from prodplan.method.context import Context
+from prodplan.method.formulated import Formulated
+from prodplan.method.formulation import SolveOnce
 from prodplan.method.helper import Helper
 from prodplan.method.host import News
 from prodplan.method.method import Method, call_with_some
@@ -180,6 +182,19 @@ class Run:
         inner = Run(job, self._share if share else self._share_solver_use)
         inner.execute()
         return job.result(inner.incumbent)
+
+    def formulate(self, problem: Problem, name: str | None, options: Any) -> Formulated:
+        choice = self._job.registry.formulation(problem, name, options)
+        name, once = choice.method.name, choice.method.run
+        assert isinstance(once, SolveOnce)
+        if problem is not self._job.problem:
+            # The start is a plan of this solve's problem, and the figures are about that too.
+            other = Run(attrs.evolve(self._job, problem=problem), self._share_solver_use)
+            return once.formulated(name, problem, other.context, choice.options)
+        built = once.formulated(name, problem, self.context, choice.options)
+        size = {"variables": built.matrix.width, "constraints": built.matrix.height}
+        self.note("stats", {"formulation": name, **size})
+        return built
 
     def _share(self, event: Event) -> None:
         # How the other method ended says nothing of how this one will.

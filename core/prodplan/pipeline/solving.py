@@ -21,6 +21,7 @@ from prodplan.domain.records.structure import structure
 from prodplan.domain.result import Interrupted, Progress, Result
 from prodplan.domain.wording import quoted
 from prodplan.method.method import Method
+from prodplan.method.strategy import Strategy
 from prodplan.pipeline.incumbent import Event, Incumbent
 from prodplan.pipeline.job import Job
 from prodplan.pipeline.run import run_job
@@ -43,7 +44,7 @@ class _Settings:
 
 def solve(
     problem: Problem[PlanT],
-    method: str | Method | None = None,
+    method: str | Method | Strategy | None = None,
     *,
     solver: str = "highs",
     time_limit: float = 60.0,

@@ -19,6 +19,7 @@ from prodplan.domain.errors import InputError, ProdplanWarning
 from prodplan.domain.problem import Problem
 from prodplan.domain.wording import quoted, suggestion
 from prodplan.method.method import Method
+from prodplan.method.strategy import Strategy
 from prodplan.registry.hooks import Generator, Hooks, Reader, Remedies
 
 GROUP = "prodplan"
@@ -33,12 +34,19 @@ class Registration:
     package: str
 
 
+@attrs.frozen
+class StrategyRegistration:
+    strategy: Strategy
+    package: str
+
+
 @attrs.define
 class Installed:
     """All that the plugins have registered. `failures` tells of those that could not."""
 
     problems: dict[str, type[Problem]] = attrs.Factory(dict)
     methods: dict[str, Registration] = attrs.Factory(dict)
+    strategies: dict[str, StrategyRegistration] = attrs.Factory(dict)
     readers: list[Reader] = attrs.Factory(list)
     generators: dict[str, Generator] = attrs.Factory(dict)
     remedies: dict[type[Problem], Remedies] = attrs.Factory(dict)
@@ -59,6 +67,14 @@ class Installed:
             )
         self.add_problem(method.problem)
         self.methods[method.full_name] = Registration(method, package)
+
+    def add_strategy(self, strategy: Strategy, package: str) -> None:
+        if taken := self.strategies.get(strategy.full_name):
+            raise ValueError(
+                f"{strategy.name} is a duplicate of the strategy in {taken.package}, "
+                "so give it another name"
+            )
+        self.strategies[strategy.full_name] = StrategyRegistration(strategy, package)
 
 
 _installed: Installed | None = None
@@ -130,6 +146,8 @@ def _call_hooks(plugin: object, name: str) -> list[Any]:
 def _add(thing: Any, package: str, found: Installed) -> None:
     if isinstance(thing, Method):
         found.add_method(thing, package)
+    elif isinstance(thing, Strategy):
+        found.add_strategy(thing, package)
     elif isinstance(thing, Reader):
         found.readers.append(thing)
     elif isinstance(thing, Generator):
@@ -144,21 +162,24 @@ def _add(thing: Any, package: str, found: Installed) -> None:
         raise ValueError(f"{quoted(thing)} is no problem, method, reader or generator")
 
 
-registered: dict[str, Registration] = {}
-"""The methods that this process added with `register`."""
+registered: dict[str, Registration | StrategyRegistration] = {}
+"""The methods and strategies that this process added with `register`."""
 
 
-def register(method: Method) -> None:
-    """Makes a method, and its problem, known by name in this process.
+def register(method: Method | Strategy) -> None:
+    """Makes a strategy, or a method and its problem, known by name in this process.
 
     Registering a name again replaces the earlier method, as re-running a notebook cell needs.
     """
-    if not isinstance(method, Method):
+    if not isinstance(method, Method | Strategy):
         raise InputError(f"{quoted(method)} is not a method. Give a Formulation or a Method.")
-    if taken := installed().methods.get(method.full_name):
+    if taken := (installed().methods | installed().strategies).get(method.full_name):
         raise InputError(
             f"{method.full_name} already comes from {taken.package}. Give yours another name."
         )
+    if isinstance(method, Strategy):
+        registered[method.full_name] = StrategyRegistration(method, home_of(method))
+        return
     known = installed().problems.get(method.problem.kind, method.problem)
     if not issubclass(method.problem, known):
         raise InputError(
@@ -168,7 +189,7 @@ def register(method: Method) -> None:
     registered[method.full_name] = Registration(method, home_of(method))
 
 
-def home_of(method: Method) -> str:
+def home_of(method: Method | Strategy) -> str:
     """The top-level module that a method's code is in."""
     function = getattr(method.run, "build", method.run)
     function = getattr(function, "func", function)
@@ -192,7 +213,8 @@ def remedies_for(problem: Problem) -> Remedies | None:
 
 def problem_classes() -> dict[str, type[Problem]]:
     """Every known problem, by kind."""
-    added = {entry.method.problem.kind: entry.method.problem for entry in registered.values()}
+    methods = (entry.method for entry in registered.values() if isinstance(entry, Registration))
+    added = {method.problem.kind: method.problem for method in methods}
     return installed().problems | {
         kind: problem for kind, problem in added.items() if kind not in installed().problems
     }

@@ -13,6 +13,7 @@ from prodplan.domain.evaluation import Change
 from prodplan.domain.problem import Problem, ProblemT
 from prodplan.method.context import Context
 from prodplan.method.method import Method, NoOptions
+from prodplan.method.strategy import Strategy
 
 hookspec = pluggy.HookspecMarker("prodplan")
 hookimpl = pluggy.HookimplMarker("prodplan")
@@ -58,8 +59,8 @@ class Hooks:
         raise NotImplementedError
 
     @hookspec
-    def prodplan_methods(self) -> list[Method]:
-        """The methods."""
+    def prodplan_methods(self) -> list[Method | Strategy]:
+        """The methods and strategies."""
         raise NotImplementedError
 
     @hookspec

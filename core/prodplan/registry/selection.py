@@ -15,8 +15,13 @@ from prodplan.domain.records.structure import structure, unstructure
 from prodplan.domain.wording import listed, quoted, suggestion
 from prodplan.method.method import Method
 from prodplan.method.pickling import pack, unpack
+from prodplan.method.strategy import BoundStrategy, Strategy
+from prodplan.domain.records.schema import columns_of
+from prodplan.registry.choice import Choice, with_options
+from prodplan.registry.formulations import first_formulation, formulations, why_no_formulation
 from prodplan.registry.discovery import (
     Registration,
+    StrategyRegistration,
     home_of,
     installed,
     problem_class,
@@ -27,32 +32,11 @@ from prodplan.registry.preferences import Preferences, bundled_preferences, read
 
 
 @attrs.frozen
-class Choice:
-    """A method with its options, ready to run."""
-
-    method: Method
-    package: str
-    options: Any
-
-    @property
-    def blame(self) -> str:
-        return f"The method {self.method.name} of the package {self.package}"
-
-    def declines(self, problem: Problem) -> str | None:
-        try:
-            return self.method.declines(problem, self.options)
-        except ProdplanError:
-            raise
-        except Exception as error:
-            raise CrashError(f"{self.blame} failed: {type(error).__name__}: {error}") from error
-
-
-@attrs.frozen
 class Registry:
     """The installed methods and those registered here, under one set of preferences."""
 
     _preferences: Mapping[str, Preferences]
-    _registered: Mapping[str, Registration]
+    _registered: Mapping[str, Registration | StrategyRegistration]
 
     def __reduce__(self) -> tuple[Any, ...]:
         # One registered method that cannot travel must not hold up the others.
@@ -83,18 +67,28 @@ class Registry:
 
     def _all(self, kind: str) -> dict[str, Registration]:
         entries = (*installed().methods.values(), *self._registered.values())
-        return {entry.method.name: entry for entry in entries if entry.method.problem.kind == kind}
+        methods = (entry for entry in entries if isinstance(entry, Registration))
+        return {entry.method.name: entry for entry in methods if entry.method.problem.kind == kind}
+
+    def strategies(self, kind: str | None = None) -> dict[str, StrategyRegistration]:
+        """By name. For a kind, only those for whose name it has no method of its own."""
+        entries = (*installed().strategies.values(), *self._registered.values())
+        found = (entry for entry in entries if isinstance(entry, StrategyRegistration))
+        own = self._all(kind) if kind else {}
+        return {entry.strategy.name: entry for entry in found if entry.strategy.name not in own}
 
     def names(self, kind: str) -> list[str]:
         """Every name that picks a method of this problem."""
         preferences = self.preferences(kind)
-        return [*self._all(kind), *preferences.presets, *preferences.aliases]
+        return [*self._all(kind), *preferences.presets, *preferences.aliases, *self.strategies(kind)]
 
     def find(self, kind: str, name: str) -> tuple[Registration, Mapping[str, Any]]:
-        """The method behind a name, an alias or a preset, and the options that the name sets."""
+        """The method behind a name, an alias, a preset or a pair, and the options that it sets."""
         owner, _, short = name.rpartition("/")
         if owner and owner != kind:
             raise InputError(f"{name} is not a method for {kind}. {self._advice(kind, short)}")
+        if ":" in short and short not in self.names(kind):
+            return self._find_pair(kind, *short.split(":", 1))
         preferences = self.preferences(kind)
         aliased = preferences.aliases.get(short, short)
         preset = preferences.presets.get(aliased)
@@ -105,15 +99,44 @@ class Registry:
             raise InputError(f"{short} is disabled in the registry. {advice}")
         if entry := self._all(kind).get(target):
             return entry, preset.options if preset else {}
+        if general := self.strategies(kind).get(target):
+            bound = BoundStrategy(general.strategy, problem_class(kind))
+            return Registration(bound, general.package), preset.options if preset else {}
         raise InputError(f"{kind} has no method {quoted(target)}. {self._advice(kind, target)}")
+
+    def _find_pair(self, kind: str, name: str, inner: str) -> tuple[Registration, dict[str, Any]]:
+        entry, preset = self.find(kind, name)
+        if "formulation" not in columns_of(entry.method.options):
+            advice = listed((f"{each}:{inner}" for each in self.strategies()), "or")
+            raise InputError(f"{name} works on no formulation. Use {advice or name}.")
+        self._find_formulation(kind, inner)
+        return entry, {**preset, "formulation": inner}
+
+    def _find_formulation(self, kind: str, name: str) -> None:
+        """Raises InputError unless a strategy can work on the method of this name."""
+        known = [entry.method.name for entry in formulations(self.usable(kind))]
+        if name.removeprefix(f"{kind}/") not in self.names(kind):
+            raise InputError(f"{kind} has no formulation {quoted(name)}. {suggestion(name, known)}")
+        if reason := why_no_formulation(self.find(kind, name)[0].method):
+            advice = f"Use {listed(known, 'or')}." if known else "Use it alone."
+            raise InputError(f"{reason} {advice}")
+
+    def formulation(self, problem: Problem, name: str | None, options: Any = None) -> Choice:
+        """The formulation for a strategy. Raises DeclinedError where it cannot take the problem."""
+        if name in (None, "auto"):
+            return first_formulation(formulations(self.usable(problem.kind)), problem, options)
+        self._find_formulation(problem.kind, str(name))
+        return self.choose(problem, str(name), options)
 
     def _advice(self, kind: str, name: str) -> str:
         return suggestion(name, self.names(kind))
 
-    def choose(self, problem: Problem, method: str | Method, options: Any = None) -> Choice:
+    def choose(self, problem: Problem, method: str | Method | Strategy, options: Any = None) -> Choice:
         """The method to run. Raises DeclinedError where it cannot take the problem."""
         if method in ("auto", f"{problem.kind}/auto"):
             return self._first_that_takes(problem, options)
+        if isinstance(method, Strategy):
+            method = BoundStrategy(method, type(problem))
         if isinstance(method, Method):
             if not isinstance(problem, method.problem):
                 raise InputError(f"{method.full_name} is not a method for {problem.kind}.")
@@ -121,9 +144,13 @@ class Registry:
             entry = (
                 entry if entry and entry.method is method else Registration(method, home_of(method))
             )
-            choice = _with_options(entry, {}, options)
+            choice = with_options(entry, {}, options)
         else:
-            choice = _with_options(*self.find(problem.kind, str(method)), options)
+            choice = with_options(*self.find(problem.kind, str(method)), options)
+        if isinstance(choice.method, BoundStrategy):
+            inner = self.formulation(problem, name := choice.options.formulation)
+            named = attrs.evolve(choice.options, formulation=name or inner.method.name)
+            return attrs.evolve(choice, options=named, formulation=inner)
         if lacking := choice.method.lacks(problem):
             words = listed((feature.words for feature in lacking), "or")
             others = listed((name for name, why in self.refusals(problem).items() if not why), "or")
@@ -138,7 +165,7 @@ class Registry:
         reasons: dict[str, str | None] = {}
         for entry in self.usable(problem.kind):
             try:
-                reasons[entry.method.name] = _with_options(entry, {}, None).declines(problem)
+                reasons[entry.method.name] = with_options(entry, {}, None).declines(problem)
             except ProdplanError as error:
                 reasons[entry.method.name] = str(error)
         return reasons
@@ -147,10 +174,10 @@ class Registry:
         refusals = []
         for entry in self.usable(problem.kind):
             try:
-                choice = _with_options(entry, {}, options)
+                choice = with_options(entry, {}, options)
             except InputError:
                 # The options may be meant for the method that takes over from this one.
-                if not (reason := _with_options(entry, {}, None).declines(problem)):
+                if not (reason := with_options(entry, {}, None).declines(problem)):
                     raise
             else:
                 if not (reason := choice.declines(problem)):
@@ -169,15 +196,6 @@ def _unpack_registry(preferences: Any, packed: Mapping[str, bytes]) -> Registry:
         except Exception:
             continue
     return Registry(preferences, entries)
-
-
-def _with_options(entry: Registration, preset: Mapping[str, Any], options: Any) -> Choice:
-    method = entry.method
-    given = unstructure(options) if isinstance(options, method.options) else options or {}
-    merged = {**preset, **given} if isinstance(given, Mapping) else given
-    return Choice(
-        method, entry.package, structure(method.options, merged, f"Options of {method.name}")
-    )
 
 
 def open_registry(path: str | PathLike[str] | None = None) -> Registry:

@@ -14,6 +14,7 @@ from prodplan.domain.records.schema import columns_of
 from prodplan.domain.records.structure import unstructure, used_columns
 from prodplan.domain.result import Result, method_in_words, strict_data
 from prodplan.domain.wording import heading, number, percent, verdict_in_words
+from prodplan.report.blocks import block_charts
 from prodplan.report.progress import progress_charts
 from prodplan.report.rendering import pictures, render
 from prodplan.report.tables import Grid, aligned, grid
@@ -58,7 +59,7 @@ def report_html(result: Result) -> str:
         tiles=list(_tiles(result, objective_name)),
         parts=_parts(result.parts),
         figures={name: value for name, value in result.stats.items() if _is_figure(name, value)},
-        charts=pictures(lambda: _plan_charts(result), "plan"),
+        charts=pictures(lambda: [*_plan_charts(result), *block_charts(result)], "plan"),
         grids=_grids(result),
         progress=pictures(lambda: progress_charts(result, objective_name), "progress"),
         command=_command(result),

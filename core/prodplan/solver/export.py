@@ -34,7 +34,7 @@ def write_model(stored: Storage, path: Path) -> None:
         columns.append("constant")
     highs = Highs(stored.model)
     highs.load(program)
-    highs.write(path, _legal(columns, "x"), _legal(stored.row_names, "row"))
+    highs.write(path, legal_names(columns, "x"), legal_names(stored.row_names, "row"))
     if path.suffix.lower() == ".lp":
         lines = path.read_text().splitlines(keepends=True)
         path.write_text("".join(_HEADINGS.get(line, line) for line in lines))
@@ -52,7 +52,7 @@ def _with_constant_as_a_column(program: Program) -> Program:
     )
 
 
-def _legal(given: Sequence[str], stem: str) -> list[str]:
+def legal_names(given: Sequence[str], stem: str) -> list[str]:
     names: dict[str, None] = {}
     for index, own in enumerate(given):
         # Percent-encoding keeps a name such as "=1+1" recoverable.

@@ -17,6 +17,7 @@ from prodplan.domain.limits import MAX_VARIABLES
 from prodplan.domain.problem import Sense
 from prodplan.solver.engine import Engine, finite_bound
 from prodplan.solver.outcome import Outcome
+from prodplan.solver.program import Floats, Program
 from prodplan.solver.session import Session
 
 Key = TypeVar("Key", bound=Hashable)
@@ -96,6 +97,23 @@ class Model(mip.Model):
     def doubt(self) -> str | None:
         """Why the last run could prove nothing."""
         return self.solver.doubt if isinstance(self.solver, Session) else None
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether its matrix says all of it, which SOS and callbacks prevent."""
+        generators = self.cuts_generator or self.lazy_constrs_generator
+        return isinstance(self.solver, Session) and not generators
+
+    def load(self, program: Program) -> None:
+        """Fills an empty model from arrays."""
+        self.solver.load(program)
+        self.vars.update_vars(program.width)
+        self.constrs.update_constrs(program.height)
+
+    def hold(self, values: Floats, objective: float) -> None:
+        """Gives the variables values that were found elsewhere, for a reader to read."""
+        self.solver.hold(values, objective)
+        self._status, self.outcome = MipStatus.FEASIBLE, Outcome("feasible", objective)
 
     def go_native(self) -> Any:
         """Moves the model, unscaled, to python-mip's own interface, which has SOS and callbacks."""

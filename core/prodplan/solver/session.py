@@ -111,6 +111,15 @@ class Session(Storage):
         arrays = answer.values, answer.reduced_costs, answer.duals
         self._x, self._rc, self._pi = ([] if each is None else each.tolist() for each in arrays)
 
+    def hold(self, values: Floats, objective: float) -> None:
+        """Takes values that were found elsewhere for its solution."""
+        self._take(Answer("feasible", objective, values=values))
+
+    def values(self) -> Floats:
+        """Of all the variables, in the last solution."""
+        assert self._answer.values is not None
+        return self._answer.values
+
     def _keep(self, rows: list[int], columns: list[int]) -> None:
         super()._keep(rows, columns)
         self._scaler = Scaler()

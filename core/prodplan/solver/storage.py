@@ -14,6 +14,8 @@ import numpy as np
 
 from prodplan.solver.program import Program
 
+_ENTRIES = ("rows", "columns", "values")
+
 
 class Storage(mip.Solver):
     def __init__(self, model: mip.Model, sense: str) -> None:
@@ -48,6 +50,18 @@ class Storage(mip.Solver):
             columns=np.array(self._columns),
             values=np.array(self._values),
         )
+
+    def load(self, program: Program) -> None:
+        """Fills an empty model at once. The entries are in the order of the rows."""
+        edges = np.searchsorted(program.rows, np.arange(program.height + 1))
+        for name in ("cost", "lower", "upper", "integer", "row_lower", "row_upper", *_ENTRIES):
+            kept = getattr(self, f"_{name}")
+            kept.frombytes(getattr(program, name).astype(kept.typecode).tobytes())
+        self._starts, self._ends = array("q", edges[:-1].tolist()), array("q", edges[1:].tolist())
+        self._types = np.where(program.integer, mip.INTEGER, mip.CONTINUOUS).tolist()
+        self._integers, self._offset = int(program.integer.sum()), program.offset
+        self.column_names = [""] * program.width
+        self.row_names = [f"row{i}" for i in range(program.height)]
 
     def add_var(
         self, obj: float, lb: float, ub: float, var_type: str, column: Any = None, name: str = ""

@@ -14,9 +14,11 @@ from prodplan.domain.records.values import parse_typed
 from prodplan.domain.wording import quoted, suggestion
 from prodplan.files.overrides import Typed
 from prodplan.method.method import Method
-from prodplan.registry.selection import Choice, Registry
+from prodplan.method.strategy import BoundStrategy, Strategy
+from prodplan.registry.choice import Choice
+from prodplan.registry.selection import Registry
 
-Named: TypeAlias = str | Method
+Named: TypeAlias = str | Method | Strategy
 Methods: TypeAlias = Named | Iterable[Named] | Mapping[str, Named | tuple[Named, Mapping[str, Any]]]
 
 
@@ -32,8 +34,14 @@ class Configuration:
     def automatic(self) -> bool:
         return isinstance(self.method, str) and self.method.rpartition("/")[2] == "auto"
 
-    def candidates(self, registry: Registry, kind: str) -> list[Method]:
+    @property
+    def is_pair(self) -> bool:
+        return isinstance(self.method, str) and ":" in self.method
+
+    def candidates(self, registry: Registry, kind: str) -> list[Method | Strategy]:
         """The methods that it may stand for. Raises InputError where this kind has none."""
+        if isinstance(self.method, Strategy):
+            return [self.method]
         if isinstance(self.method, Method):
             if self.method.problem.kind != kind:
                 raise InputError(f"{self.method.full_name} is not a method for {kind}.")
@@ -54,7 +62,8 @@ class Configuration:
             options = {
                 name: parse_typed(value, columns[name]) if isinstance(value, Typed) else value
                 for name, value in shared.items()
-                if name in columns
+                # A pair has named its own formulation.
+                if name in columns and not (name == "formulation" and self.is_pair)
             }
             try:
                 chosen = method if self.automatic else self.method
@@ -81,7 +90,7 @@ def configurations_of(methods: Methods) -> list[Configuration]:
     by_label: dict[str, Configuration] = {}
     for configuration in configurations:
         if not (
-            isinstance(configuration.method, str | Method)
+            isinstance(configuration.method, str | Method | Strategy)
             and isinstance(configuration.options, Mapping)
         ):
             raise InputError(

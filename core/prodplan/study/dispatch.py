@@ -12,7 +12,7 @@ from typing import Annotated, Any, TypeAlias, TypeVar
 
 import attrs
 
-from prodplan.domain.errors import InputError, ProdplanError, ProdplanWarning
+from prodplan.domain.errors import DeclinedError, InputError, ProdplanError, ProdplanWarning
 from prodplan.domain.records.fields import Field
 from prodplan.domain.records.structure import structure
 from prodplan.domain.wording import quoted
@@ -21,7 +21,7 @@ from prodplan.pipeline.worker.pool import core_count
 from prodplan.study.task import Task, solve_task, task_for
 
 Key = TypeVar("Key")
-Answer: TypeAlias = dict[str, Any] | str
+Answer: TypeAlias = dict[str, Any] | DeclinedError | str
 """A result as plain data, or the reason why none came."""
 
 _SECONDS_TO_CONNECT = 10
@@ -142,6 +142,8 @@ def _answer(future: Future[dict[str, Any]]) -> Answer:
     error = future.exception()
     if error is None:
         return future.result()
+    if isinstance(error, DeclinedError):
+        return error
     if isinstance(error, ProdplanError):
         return str(error)
     return f"The solve could not be run. {type(error).__name__}: {error}"

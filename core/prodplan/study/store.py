@@ -8,7 +8,7 @@ import hashlib
 import json
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ from prodplan.domain.records.structure import structure, unstructure
 from prodplan.domain.result import strict_data
 from prodplan.files.stored import Stored
 from prodplan.files.writing import check_destination, written_whole
+from prodplan.method.method import Method
 from prodplan.method.pickling import pack
 from prodplan.pipeline.job import Job
 
@@ -47,13 +48,10 @@ class Store:
     def path_for(self, instance: str, label: str, job: Job) -> Path:
         """The same path for the same data, settings and code, and another for any change."""
         blank = job.result(job.new_incumbent()).to_dict()
-        run = job.choice.method.run
-        run = getattr(run, "build", run)
         depends_on = [
             [blank[field] for field in _REPRODUCING],
             self._data_digest(job.problem),
-            self._code_digest(getattr(run, "func", run)),
-            _bound_values(run),
+            *(self._method_digest(each) for each in _methods_run(job, blank["options"])),
             self._code_digest(type(job.problem)),
             _inner_choices(job, blank["options"]),
             _reading_warnings(job),
@@ -61,6 +59,10 @@ class Store:
         return (
             self.folder / f"{_slug(Path(instance).name)}.{_slug(label)}.{_digest(depends_on)}.json"
         )
+
+    def _method_digest(self, method: Method) -> list[Any]:
+        run = getattr(method.run, "build", method.run)
+        return [self._code_digest(getattr(run, "func", run)), _bound_values(run)]
 
     def _data_digest(self, problem: Problem) -> str:
         # A problem's methods come one after another.
@@ -100,6 +102,14 @@ def _reading_warnings(job: Job) -> list[str]:
         *(each.removeprefix(file) for each in job.source.warnings),
         *sorted(job.source.left_out),
     ]
+
+
+def _methods_run(job: Job, options: Mapping[str, Any]) -> Iterator[Method]:
+    """The job's method, and the formulation that it works on."""
+    yield job.choice.method
+    if isinstance(name := options.get("formulation"), str):
+        with contextlib.suppress(InputError):
+            yield job.registry.find(job.problem.kind, name)[0].method
 
 
 def _inner_choices(job: Job, options: Mapping[str, Any]) -> str:

@@ -149,6 +149,8 @@ class Study:
             for cell, answer in arriving:
                 if isinstance(answer, str):
                     self._give_up(cell, "failed", answer)
+                elif isinstance(answer, DeclinedError):
+                    self._give_up(cell, "declined", answer)
                 else:
                     self._take(cell, answer, reused=False)
                     if cell in self._paths:
