@@ -27,7 +27,11 @@ class Compilation:
 
     def __init__(self, package: str) -> None:
         self.package = package
-        sources = [_HERE / "kernels.py", *sorted((_HERE / package).glob("*.py"))]
+        sources = [
+            _HERE / "kernels.py",
+            _HERE / "reference.py",
+            *sorted((_HERE / package).glob("*.py")),
+        ]
         stamps = [sys.version, importlib.metadata.version("numba")]
         stamps += [f"{source}{source.stat().st_mtime_ns}" for source in sources]
         digest = hashlib.sha256("".join(stamps).encode(errors="replace")).hexdigest()[:16]

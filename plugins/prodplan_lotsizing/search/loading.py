@@ -23,7 +23,10 @@ class Loading:
         self.order: dict[Shift, list[int]] = defaultdict(list)
         self.setups: set[Cell] = set()
         self.room = [[centre.capacity[t] for centre in shop.centres] for t in shop.periods]
-        """The time left, by period and machine."""
+        """The time left, by period and machine. Where nothing can move earlier, overtime counts."""
+        for m, centre in enumerate(shop.centres):
+            for t in shop.periods[: shop.problem.frozen_periods + 1]:
+                self.room[t][m] = centre.limit[t]
         self.spare = {each.name: list(each.capacity) for each in shop.problem.resources}
         self.slowest = [
             {
@@ -42,6 +45,11 @@ class Loading:
         is_free = (m, t) not in self.ready and self.ready.get((m, t - 1)) != i
         if is_free and (i, m, t - 1) in self.setups and self.may_carry_on(m):
             self.carry_into(cell)
+
+    def overtime_left(self, m: int, t: int) -> float:
+        """What `room` does not count."""
+        is_counted = t <= self.shop.problem.frozen_periods
+        return 0.0 if is_counted else self.shop.centres[m].machine.max_overtime[t]
 
     def may_carry_on(self, m: int) -> bool:
         """With changeovers the order decides what is carried, so nothing is promised."""

@@ -2,21 +2,24 @@
 
 It takes the bill of materials level by level. Within a level it works backwards in time: what does
 not fit a period moves to the one before. What the first period cannot take goes forwards again, if
-it may be late, and overloads that period otherwise.
+it may be late, and otherwise overloads that period, until other lots have been put off.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from prodplan.toolkit import np
 from prodplan_lotsizing.model.constraints import may_carry
 from prodplan_lotsizing.model.schedule import Schedule
 from prodplan_lotsizing.model.shop import Shop
+from prodplan_lotsizing.search.arrays import item_arrays
 from prodplan_lotsizing.search.candidate import Candidate, candidate_of
 from prodplan_lotsizing.search.loading import Loading
 from prodplan_lotsizing.search.lot_sizes import Wishes, lot_sizes, may_fall_short, rounded
+from prodplan_lotsizing.search.postponing import postpone
 
 
 def lot_for_lot(shop: Shop) -> Candidate:
@@ -25,24 +28,30 @@ def lot_for_lot(shop: Shop) -> Candidate:
 
 
 def pack(shop: Shop, wishes: Wishes) -> Schedule:
-    loading, periods = Loading(shop), len(shop.periods)
-    for centre_at, centre in enumerate(shop.centres):
-        for t in (
-            shop.periods[: shop.problem.frozen_periods + 1] if centre.limit[0] < np.inf else ()
-        ):
-            loading.room[t][centre_at] += centre.limit[t] - centre.capacity[t]
+    loading, items = Loading(shop), item_arrays(shop)
+    wished = defaultdict(lambda: None) if wishes.made is None else wishes.made
     for level in _levels(shop):
-        given, members = np.zeros((len(shop.items), periods + 1)), set(level)
-        for (i, m, t), quantity in loading.quantity.items():
-            given[i, min(shop.arrival((i, m, t)), periods)] += quantity
-            for c in (
-                () if shop.centres[m].machine.supplier else members & shop.components[i].keys()
-            ):
-                given[c, t] -= shop.components[i][c] * quantity
-        wished = defaultdict(lambda: None) if wishes.made is None else wishes.made
-        sizes = {i: lot_sizes(shop, i, wished[i], given[i, :-1]) for i in level if shop.eligible[i]}
+        given = _net_arrivals(loading, level)
+        sizes = {i: lot_sizes(shop, i, wished[i], given[i]) for i in level if shop.eligible[i]}
         _Packer(loading, wishes, sizes).pack()
+        if min(map(min, loading.room)) < 0:
+            spare = (
+                items.supply + _net_arrivals(loading, level).cumsum(1) - items.due - items.reserve
+            )
+            postpone(loading, {i: spare[i].tolist() for i in level})
     return loading.schedule()
+
+
+def _net_arrivals(loading: Loading, level: list[int]) -> Any:
+    """What the lots so far bring of a level's items, less what they take, by item and period."""
+    shop, members, periods = loading.shop, set(level), len(loading.shop.periods)
+    flows = [[0.0] * (periods + 1) for _ in shop.items]
+    for (i, m, t), quantity in loading.quantity.items():
+        flows[i][min(t + shop.operations[i][m].lead_time, periods)] += quantity
+        if shop.components[i] and not shop.centres[m].machine.supplier:
+            for c in members & shop.components[i].keys():
+                flows[c][t] -= shop.components[i][c] * quantity
+    return np.array(flows)[:, :-1]
 
 
 def _levels(shop: Shop) -> list[list[int]]:

@@ -58,8 +58,7 @@ def update_positions(plant: Plant, i: int) -> None:
 
 @kernel
 def arrival(plant: Plant, i: int, v: int) -> int:
-    machines = plant.state[0].machines
-    period: int = v // machines + plant.operations[v % machines, i].lead
+    period: int = plant.shifts[v].period + plant.operations[plant.shifts[v].machine, i].lead
     return period
 
 
@@ -69,7 +68,7 @@ def book(plant: Plant, i: int, v: int, amount: float) -> None:
     state, item = plant.state[0], plant.items[i]
     change_stock(plant, i, arrival(plant, i, v), amount)
     if not plant.shifts[v].supplier:
-        t = v // state.machines
+        t = plant.shifts[v].period
         for at in range(item.first_part, item.last_part):
             change_stock(plant, plant.links[at].to, t, -amount * plant.links[at].amount)
         for at in range(item.first_use, item.last_use):
@@ -82,13 +81,13 @@ def book(plant: Plant, i: int, v: int, amount: float) -> None:
 def setup_after(plant: Plant, previous: int, i: int, v: int) -> tuple[float, float]:
     """The time and the cost of a setup. Below 0, `previous` is no item."""
     state = plant.state[0]
-    m = v % state.machines
+    m = plant.shifts[v].machine
     if previous >= 0 and state.has_changeovers:
         row = plant.changeovers[m, plant.items[previous].kind, plant.items[i].kind]
         if row.time >= 0:
             return row.time, row.cost
     return plant.operations[m, i].setup_time, plant.costs[
-        v // state.machines * state.cost_stride, m, i
+        plant.shifts[v].period * state.cost_stride, m, i
     ].setup
 
 
@@ -167,9 +166,7 @@ def reposition(plant: Plant, v: int, source: int, target: int) -> None:
 def may_change(plant: Plant, i: int, v: int) -> bool:
     if not 0 <= v < len(plant.shifts):
         return False
-    return (
-        plant.operations[v % plant.state[0].machines, i].eligible and not plant.cells[i, v].decided
-    )
+    return plant.operations[plant.shifts[v].machine, i].eligible and not plant.cells[i, v].decided
 
 
 @kernel
@@ -200,7 +197,7 @@ def add(plant: Plant, i: int, v: int, amount: float) -> None:
     amount = -cell.made if is_gone else max(amount, -cell.made)
     cell.made += amount
     plant.lots[0, v, at].quantity = cell.made
-    shift.load += amount * plant.operations[v % plant.state[0].machines, i].unit_time
+    shift.load += amount * plant.operations[plant.shifts[v].machine, i].unit_time
     book(plant, i, v, amount)
     touch_shift(plant, v)
     if is_gone:

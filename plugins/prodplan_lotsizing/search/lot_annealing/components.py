@@ -75,7 +75,7 @@ def _supply(plant: Plant, i: int, mirror: bool) -> None:
                 short = -surplus(plant, i, t, t + 1)
             later = beyond
         if short > NOISE * item.size:
-            least = plant.operations[v % plant.state[0].machines, i].min_lot * (
+            least = plant.operations[plant.shifts[v].machine, i].min_lot * (
                 plant.cells[i, v].made < 0
             )
             add(plant, i, v, in_multiples(plant, i, max(short, least), True))
@@ -84,33 +84,37 @@ def _supply(plant: Plant, i: int, mirror: bool) -> None:
 
 
 @kernel
+def _gain(plant: Plant, i: int, t: int) -> float:
+    gain: float = plant.stocks[i, t].position - plant.stocks[i, t].kept_position
+    return gain
+
+
+@kernel
 def _release(plant: Plant, i: int, mirror: bool) -> None:
     """What is now made too soon goes to the next lot, or with `mirror` to a new one when needed."""
     item, periods, t = plant.items[i], plant.state[0].periods, plant.items[i].first
     while t <= item.last:
         update_positions(plant, i)
-        gained, end = plant.stocks[i, t].position - plant.stocks[i, t].kept_position, t + 1
-        v = _lot_by(plant, i, t) if gained > NOISE * item.size else -1
-        if v >= 0:
-            while (
-                end < periods
-                and plant.stocks[i, end].position - plant.stocks[i, end].kept_position
-                > 0.999 * gained
-            ):
+        gained, end = _gain(plant, i, t), t + 1
+        if gained > NOISE * item.size:
+            while end < periods and _gain(plant, i, end) > 0.999 * gained:
                 end += 1
-            later, first = next_lot(plant, i, v, 1), arrival(plant, i, v)
-            is_missed = later < 0 or arrival(plant, i, later) > end
-            if (
-                end < periods
-                and is_missed
-                and (mirror or surplus(plant, i, first, end) >= plant.cells[i, v].made)
-            ):
-                later = _shift_by(plant, i, end, v)
-            if later >= 0:
-                spare = surplus(plant, i, first, arrival(plant, i, later))
-                move(plant, i, v, later, spare if mirror else min(spare, gained), False)
-            elif (
-                spare := in_multiples(plant, i, surplus(plant, i, first, periods), False)
-            ) > NOISE * item.size:
-                add(plant, i, v, -spare)
+            _put_off(plant, i, _lot_by(plant, i, t), end, np.inf if mirror else gained)
         t = end
+
+
+@kernel
+def _put_off(plant: Plant, i: int, v: int, until: int, most: float) -> None:
+    if v < 0:
+        return
+    periods, later, first = plant.state[0].periods, next_lot(plant, i, v, 1), arrival(plant, i, v)
+    is_missed = until < periods and (later < 0 or arrival(plant, i, later) > until)
+    if is_missed and (most == np.inf or surplus(plant, i, first, until) >= plant.cells[i, v].made):
+        later = _shift_by(plant, i, until, v)
+    if later >= 0:
+        spare = surplus(plant, i, first, arrival(plant, i, later))
+        move(plant, i, v, later, min(spare, most), False)
+        return
+    spare = in_multiples(plant, i, surplus(plant, i, first, periods), False)
+    if spare > NOISE * plant.items[i].size:
+        add(plant, i, v, -spare)

@@ -30,6 +30,7 @@ from prodplan_lotsizing.search.lot_annealing.quantities import (
 )
 from prodplan_lotsizing.search.lot_annealing.records import Plant
 from prodplan_lotsizing.search.lot_annealing.timeline import rearrange
+from prodplan_lotsizing.search.reference import by_reference
 
 KINDS = 9
 SHIFT, MERGE, RELOCATE, EXCHANGE, RESIZE, CREATE, REORDER, CARRY, TIMELINE = range(KINDS)
@@ -118,7 +119,7 @@ def _propose(plant: Plant, kind: int) -> None:
     state, v = plant.state[0], below(len(plant.shifts))
     if kind == CREATE or not plant.shifts[v].count:
         i = below(len(plant.items))
-        v = shift_for(plant, i, v // state.machines, v)
+        v = shift_for(plant, i, plant.shifts[v].period, v)
         if kind != CREATE or v < 0:
             return
     else:
@@ -162,9 +163,10 @@ def _book_all(plant: Plant) -> None:
 
 
 @stage
-def anneal(plant: Plant, kinds: np.ndarray, moves: int, temperature: float, seed: int) -> float:
+def anneal(arrays: Plant, kinds: np.ndarray, moves: int, temperature: float, seed: int) -> float:
     """Tries changes of these kinds at one temperature. Gives the share spent without a breach."""
     np.random.seed(seed)
+    plant = by_reference(arrays)
     state, fitting, allowed = plant.state[0], 0, np.inf
     _book_all(plant)
     for _ in range(moves):

@@ -27,7 +27,7 @@ def _penalty(breach: float, weight: float, size: float) -> float:
 def _price_shift(plant: Plant, v: int) -> None:
     """Its setups follow from its order. A new last item makes the machine's next shift stale."""
     state, shift = plant.state[0], plant.shifts[v]
-    m, period = v % state.machines, v // state.machines * state.cost_stride
+    m, period = plant.shifts[v].machine, plant.shifts[v].period * state.cost_stride
     previous = state_before(plant, v)
     shift.inherits = shift.count > 0 and plant.lots[0, v, 0].item == previous
     load, cost, broken = 0.0, 0.0, 0.0

@@ -43,7 +43,7 @@ def shift_for(plant: Plant, i: int, t: int, like: int) -> int:
 def near(plant: Plant, i: int, v: int) -> int:
     """A shift in a nearby period, or on another machine."""
     machines = plant.state[0].machines
-    t = v // machines
+    t = plant.shifts[v].period
     if machines > 1 and chance(0.25):
         return shift_for(plant, i, t, v + 1 + below(machines - 1))
     distance = 1 if chance(0.7) else 2 + below(1 + below(6))
@@ -75,13 +75,13 @@ def in_multiples(plant: Plant, i: int, amount: float, up: bool) -> float:
 def _least(plant: Plant, i: int, v: int) -> float:
     """The least that a lot here may be."""
     runs_on = plant.shifts[v].inherits and plant.lots[0, v, 0].item == i
-    return 0.0 if runs_on else plant.operations[v % plant.state[0].machines, i].min_lot
+    return 0.0 if runs_on else plant.operations[plant.shifts[v].machine, i].min_lot
 
 
 @kernel
 def room_for(plant: Plant, i: int, v: int) -> float:
     """The quantity that fills a shift."""
-    shift, unit_time = plant.shifts[v], plant.operations[v % plant.state[0].machines, i].unit_time
+    shift, unit_time = plant.shifts[v], plant.operations[plant.shifts[v].machine, i].unit_time
     room = (
         shift.capacity if shift.load < shift.capacity and chance(0.8) else shift.limit
     ) - shift.load
@@ -189,14 +189,14 @@ def relieve(plant: Plant, v: int, spared: int) -> int:
     for _ in range(min(2 * shift.count, 8) if excess > NOISE * shift.size else 0):
         i = plant.lots[0, v, below(shift.count)].item
         unit_time, w = (
-            plant.operations[v % machines, i].unit_time,
+            plant.operations[plant.shifts[v].machine, i].unit_time,
             next_lot(plant, i, v, 2 * below(2) - 1),
         )
         if i == spared or not unit_time or plant.cells[i, v].decided:
             continue
         units = min(excess / unit_time, plant.cells[i, v].made)
         a, b = arrival(plant, i, v), arrival(plant, i, w) if w >= 0 else plant.state[0].periods
-        holding, own = plant.stocks[i, v // machines].holding, plant.items[i]
+        holding, own = plant.stocks[i, plant.shifts[v].period].holding, plant.items[i]
         late = max(units - max(surplus(plant, i, a, b), 0.0), 0.0)
         cost = holding * (a - b) * units + (
             own.unmet_cost if own.may_fall_short else own.weight

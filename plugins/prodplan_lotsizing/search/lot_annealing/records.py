@@ -30,7 +30,7 @@ COST = record(floats="setup unit")
 CHANGEOVER = record(floats="time cost")
 SHIFT = record(
     floats="capacity limit overtime_cost weight lot_weight size load cost penalty kept_load kept_cost kept_penalty",
-    integers="count kept_count best_count most_lots initial last kept_last",
+    integers="machine period count kept_count best_count most_lots initial last kept_last",
     flags="carries supplier inherits kept_inherits touched stale differs_from_best",
 )
 LOT = record(floats="quantity", integers="item")

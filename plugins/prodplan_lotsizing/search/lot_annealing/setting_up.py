@@ -90,6 +90,7 @@ def _shifts(shop: Shop) -> Any:
     shifts["size"] = shop.lot_time
     for m, centre in enumerate(shop.centres):
         own, machine = shifts[m :: len(shop.centres)], centre.machine
+        own["machine"], own["period"] = m, shop.periods
         own["capacity"], own["limit"] = centre.capacity, centre.limit
         own["overtime_cost"], own["supplier"] = machine.overtime_cost, machine.supplier
         own["most_lots"] = len(shop.items) if machine.max_lots is None else machine.max_lots

@@ -32,7 +32,9 @@ def rearrange(plant: Plant, i: int, v: int) -> None:
     if chance(0.4):
         # Up to the item's next run on this machine, which this one may then join.
         w = next_lot(plant, i, v, way)
-        while w >= 0 and (w % machines != v % machines or _is_one_run(plant, i, v, w)):
+        while w >= 0 and (
+            plant.shifts[w].machine != plant.shifts[v].machine or _is_one_run(plant, i, v, w)
+        ):
             w = next_lot(plant, i, w, way)
         if chance(0.7):
             w -= way * machines
@@ -47,7 +49,7 @@ def rearrange(plant: Plant, i: int, v: int) -> None:
     if count > 1:
         a, b = below(plant.shifts[first].count), count - 1 - below(plant.shifts[last].count)
         if 0 <= a < b:
-            _lay_out(plant, first, last, _change(plant, v % machines, a, b, count))
+            _lay_out(plant, first, last, _change(plant, plant.shifts[v].machine, a, b, count))
 
 
 @kernel
@@ -169,7 +171,7 @@ def _lay_out(plant: Plant, first: int, last: int, count: int) -> None:
                 v += machines
                 room += plant.shifts[v].capacity
             continue
-        operation = plant.operations[first % machines, i]
+        operation = plant.operations[plant.shifts[first].machine, i]
         while left > NOISE * plant.items[i].size:
             shift = plant.shifts[v]
             is_new = plant.cells[i, v].made < 0

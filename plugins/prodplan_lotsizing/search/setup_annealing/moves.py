@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from prodplan_lotsizing.search.kernels import below, kernel, stage
+from prodplan_lotsizing.search.reference import by_reference
 from prodplan_lotsizing.search.setup_annealing.network import NO_CARRY, Network
 from prodplan_lotsizing.search.setup_annealing.pattern import conclude, fits, switch, touch
 
@@ -89,7 +90,7 @@ def _exchange(net: Network, i: int, j: int, first: int, last: int) -> None:
             touch(net, v)
 
 
-@stage
+@kernel
 def _propose(net: Network) -> None:
     state, count = net.state[0], len(net.shifts)
     i, v, way = below(len(net.items)), below(count), 2 * below(2) - 1
@@ -127,12 +128,13 @@ def _propose(net: Network) -> None:
 
 
 @stage
-def anneal(net: Network, moves: int, temperature: float, seed: int) -> float:
+def anneal(arrays: Network, moves: int, temperature: float, seed: int) -> float:
     """Concludes the change in hand, whatever it costs, and then tries more at one temperature.
 
     Gives the share of the moves spent without overload, or -1 where the first change failed.
     """
     np.random.seed(seed)
+    net = by_reference(arrays)
     allowed, most_paths, fitting, time_fitting = np.inf, 10 * net.cells.size + 1000, False, 0
     for move in range(moves):
         if conclude(net, allowed, most_paths):

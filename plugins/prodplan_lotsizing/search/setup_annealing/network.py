@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from prodplan_lotsizing.search.kernels import kernel, stage
+from prodplan_lotsizing.search.kernels import kernel
 
 ITEM = np.dtype(
     [(name, float) for name in ("unit_time", "setup_time", "setup_cost", "holding", "backlog")]
@@ -247,7 +247,7 @@ def _shortest_path(net: Network, start: int, allowed: float) -> bool:
     return found
 
 
-@stage
+@kernel
 def balance(net: Network, allowed: float, most_paths: int) -> bool:
     """Clears all excess. False, with the work half done, where that costs more than `allowed`."""
     for _ in range(most_paths):

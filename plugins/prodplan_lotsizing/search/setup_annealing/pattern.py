@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from prodplan_lotsizing.search.kernels import kernel, stage
+from prodplan_lotsizing.search.kernels import kernel
 from prodplan_lotsizing.search.setup_annealing.network import (
     NO_CARRY,
     UNLIMITED,
@@ -91,7 +91,7 @@ def _settle_carries(net: Network) -> None:
                     shift.excess += sign * item.setup_time
 
 
-@stage
+@kernel
 def conclude(net: Network, allowed: float, most_paths: int) -> bool:
     """Keeps the change if it raises the cost by at most `allowed`, and undoes it otherwise."""
     state = net.state[0]
