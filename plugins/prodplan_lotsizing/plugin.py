@@ -1,7 +1,7 @@
-"""Registers the problem, its generator, its file format and its remedies."""
+"""Registers the problem, its generator, its file formats and its remedies."""
 
 import prodplan
-from prodplan_lotsizing.formats import trigeiro
+from prodplan_lotsizing.formats import derstroff, multilsb, personal_care, pigment, trigeiro
 from prodplan_lotsizing.generate import Design, generate
 from prodplan_lotsizing.methods.remedies import remedies
 from prodplan_lotsizing.problem import LotSizing
@@ -19,7 +19,13 @@ def prodplan_generators() -> list[prodplan.Generator]:
 
 @prodplan.hookimpl
 def prodplan_readers() -> list[prodplan.Reader]:
-    return [prodplan.Reader("a Trigeiro file", trigeiro.recognises, trigeiro.read)]
+    return [
+        prodplan.Reader("a Trigeiro file", trigeiro.recognises, trigeiro.read),
+        prodplan.Reader("a personal-care file", personal_care.recognises, personal_care.read),
+        prodplan.Reader("a pigment file", pigment.recognises, pigment.read),
+        prodplan.Reader("a Derstroff file", derstroff.recognises, derstroff.read),
+        prodplan.Reader("a MULTILSB file", multilsb.recognises, multilsb.read),
+    ]
 
 
 @prodplan.hookimpl
