@@ -22,7 +22,12 @@ from prodplan.domain.records.structure import unstructure, used_columns
 from prodplan.domain.records.values import bounds_in_words
 from prodplan.domain.wording import listed, quoted, suggestion
 from prodplan.files import load
-from prodplan.registry.discovery import StrategyRegistration, installed, problem_class, problem_classes
+from prodplan.registry.discovery import (
+    StrategyRegistration,
+    installed,
+    problem_class,
+    problem_classes,
+)
 from prodplan.registry.selection import Registry, open_registry
 
 _TYPE_WORDS: dict[Any, str] = {

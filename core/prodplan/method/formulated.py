@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
 
 from prodplan.domain.evaluation import Evaluation
@@ -64,7 +64,7 @@ class Formulated:
         if model.start:
             self.start = np.full(self.matrix.width, np.nan)
             self.start[[var.idx for var, _ in model.start]] = [value for _, value in model.start]
-        self._read = read
+        self._read, self._uncut = read, self.matrix
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"model": None, "_read": None}
@@ -78,6 +78,13 @@ class Formulated:
     def objective(self, values: Floats) -> float:
         """The model's objective at these values."""
         return float(self.matrix.cost @ values) + self.matrix.offset
+
+    def set_cuts(self, cuts: Sequence[tuple[Mapping[int, float], float]]) -> None:
+        """Makes `matrix` the model with these further rows, which every solution must keep.
+
+        Each is given by its coefficients, by variable, and its upper limit.
+        """
+        self.matrix = self._uncut.with_rows(cuts)
 
     def solve(
         self,

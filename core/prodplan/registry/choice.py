@@ -49,5 +49,3 @@ def with_options(entry: Registration, preset: Mapping[str, Any], options: Any) -
     return Choice(
         method, entry.package, structure(method.options, merged, f"Options of {method.name}")
     )
-
-

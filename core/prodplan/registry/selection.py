@@ -9,16 +9,14 @@ from typing import Any
 
 import attrs
 
-from prodplan.domain.errors import CrashError, DeclinedError, Fault, InputError, ProdplanError
+from prodplan.domain.errors import DeclinedError, Fault, InputError, ProdplanError
 from prodplan.domain.problem import Problem
-from prodplan.domain.records.structure import structure, unstructure
+from prodplan.domain.records.schema import columns_of
 from prodplan.domain.wording import listed, quoted, suggestion
 from prodplan.method.method import Method
 from prodplan.method.pickling import pack, unpack
 from prodplan.method.strategy import BoundStrategy, Strategy
-from prodplan.domain.records.schema import columns_of
 from prodplan.registry.choice import Choice, with_options
-from prodplan.registry.formulations import first_formulation, formulations, why_no_formulation
 from prodplan.registry.discovery import (
     Registration,
     StrategyRegistration,
@@ -28,6 +26,7 @@ from prodplan.registry.discovery import (
     problem_classes,
     registered,
 )
+from prodplan.registry.formulations import first_formulation, formulations, why_no_formulation
 from prodplan.registry.preferences import Preferences, bundled_preferences, read_preferences
 
 
@@ -80,7 +79,12 @@ class Registry:
     def names(self, kind: str) -> list[str]:
         """Every name that picks a method of this problem."""
         preferences = self.preferences(kind)
-        return [*self._all(kind), *preferences.presets, *preferences.aliases, *self.strategies(kind)]
+        return [
+            *self._all(kind),
+            *preferences.presets,
+            *preferences.aliases,
+            *self.strategies(kind),
+        ]
 
     def find(self, kind: str, name: str) -> tuple[Registration, Mapping[str, Any]]:
         """The method behind a name, an alias, a preset or a pair, and the options that it sets."""
@@ -131,7 +135,9 @@ class Registry:
     def _advice(self, kind: str, name: str) -> str:
         return suggestion(name, self.names(kind))
 
-    def choose(self, problem: Problem, method: str | Method | Strategy, options: Any = None) -> Choice:
+    def choose(
+        self, problem: Problem, method: str | Method | Strategy, options: Any = None
+    ) -> Choice:
         """The method to run. Raises DeclinedError where it cannot take the problem."""
         if method in ("auto", f"{problem.kind}/auto"):
             return self._first_that_takes(problem, options)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import attrs
@@ -46,6 +47,19 @@ class Program:
 
     def row_maxima(self, terms: Floats) -> Floats:
         return maxima(self.rows, terms, self.height)
+
+    def with_rows(self, added: Sequence[tuple[Mapping[int, float], float]]) -> Program:
+        """Each is given by its terms and their upper limit."""
+        numbers = [i for i, (terms, _) in enumerate(added, self.height) for _ in terms]
+        columns = [j for terms, _ in added for j in terms]
+        return attrs.evolve(
+            self,
+            row_lower=np.append(self.row_lower, np.full(len(added), -np.inf)),
+            row_upper=np.append(self.row_upper, [most for _, most in added]),
+            rows=np.append(self.rows, np.array(numbers, np.int32)),
+            columns=np.append(self.columns, np.array(columns, np.int32)),
+            values=np.append(self.values, [a for terms, _ in added for a in terms.values()]),
+        )
 
     def extends(self, earlier: Program) -> bool:
         """Whether its matrix is the earlier one with more rows or columns."""

@@ -14,7 +14,7 @@ from prodplan.domain.records.values import parse_typed
 from prodplan.domain.wording import quoted, suggestion
 from prodplan.files.overrides import Typed
 from prodplan.method.method import Method
-from prodplan.method.strategy import BoundStrategy, Strategy
+from prodplan.method.strategy import Strategy
 from prodplan.registry.choice import Choice
 from prodplan.registry.selection import Registry
 

@@ -38,11 +38,12 @@ def run(problem: Problem, context: Context, options: Options) -> None:
     best, rows = Incumbent(context, built), []
     widths = [options.window] if options.window else list(_widths(split.size))
     share = 1.0 if options.window else _SHARE_FOR_THE_FIRST
+    nodes = None if options.window else 1
     while widths or workers.tasks:
         while widths and workers.idle and not best.should_stop():
             width = min(widths.pop(0), split.size)
             step = max(round(width * (1 - options.overlap)), 1)
-            plan = Pass(split.groups, split.size, width, step, share * best.time_left)
+            plan = Pass(split.groups, split.size, width, step, share * best.time_left, nodes)
             workers.submit(plan, relax_and_fix, plan, best.values)
             share = 1.0
         if not (answers := list(workers.answers(best.seconds_to_wait))):

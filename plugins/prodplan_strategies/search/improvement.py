@@ -8,12 +8,13 @@ from typing import NamedTuple
 from prodplan import Context, Formulated, Outcome
 from prodplan.toolkit import np
 from prodplan_strategies.search.incumbent import Incumbent
-from prodplan_strategies.search.model import QUICK, Vector, cost_of, keeps_rows
+from prodplan_strategies.search.model import Vector, cost_of, keeps_rows, quickly
 from prodplan_strategies.search.neighbourhoods import Neighbourhoods, Shape
 from prodplan_strategies.search.windows import Pass, Passed
 from prodplan_strategies.search.workers import Workers
 
-_FIRST_SECONDS, _MORE_SECONDS = 0.5, 1.1
+# The time that a neighbourhood should take, which grows with each one that is tried in vain.
+_FIRST_SECONDS, _MORE_SECONDS, _OVERRUN = 0.15, 1.04, 4.0
 _NEIGHBOURHOOD_GAP = 1e-5
 # After so many tries in vain, one worker turns to the whole model.
 _STALLED = 40
@@ -42,7 +43,7 @@ def _solve(
     else:
         gap = min(context.gap, _NEIGHBOURHOOD_GAP)
         answer = built.solve(
-            context, fixed=fixed, start=start, time_limit=seconds, gap=gap, highs_options=QUICK
+            context, fixed=fixed, start=start, time_limit=seconds, gap=gap, **quickly(context, 1)
         )
     return _Found(*answer, time.monotonic() - began)
 
@@ -73,7 +74,7 @@ class Improvement:
     def _hand_out(self) -> None:
         best, values = self._best, self._best.values
         assert values is not None
-        seconds = min(self._seconds, best.time_left)
+        seconds = min(_OVERRUN * self._seconds, best.time_left)
         if self._rival is not None:
             agreed = self._built.matrix.integer & (self._rival == values)
             self._rival, fixed = None, np.where(agreed, values, np.nan)
@@ -116,9 +117,8 @@ class Improvement:
         if task.is_whole:
             best.take_proof(found.outcome, is_whole=True)
         elif task.shape:
-            solved = found.outcome.status == "optimal"
-            task.shape.note(gain, found.seconds, solved=solved)
-            if not (solved or gain):
+            task.shape.note(gain, found.seconds, wanted=self._seconds)
+            if not gain:
                 self._seconds *= _MORE_SECONDS
 
     def _combine(self, base: Vector, one: Vector, other: Vector) -> None:

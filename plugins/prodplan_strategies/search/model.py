@@ -8,16 +8,17 @@ import attrs
 
 from prodplan import Context, DeclinedError, Field, Formulated, InputError, Problem
 from prodplan.toolkit import np, quoted, suggestion
+from prodplan_strategies.search.path_cuts import tighten
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Vector: TypeAlias = "NDArray[Any]"
 
-# In a part of a model, HiGHS's own searches in parts, its restarts and later cuts only cost time.
-QUICK: dict[str, Any] = {
+# In a part of a model, HiGHS's cuts at the root and its rounding (RENS) find nearly all there is.
+_QUICK: dict[str, Any] = {
     "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rens": True,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_allow_restart": False,
@@ -25,6 +26,7 @@ QUICK: dict[str, Any] = {
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 0,
 }
+_SHARE_FOR_CUTS = 0.15
 _BANDS = 20
 _FEASIBLE = 1e-7
 
@@ -37,6 +39,7 @@ class Options:
     by: Annotated[
         str | None, Field("The axis to split along, such as period or item; absent, any")
     ] = None
+    cuts: Annotated[bool, Field("Tighten big-M rows with path inequalities first")] = True
 
 
 class Split(NamedTuple):
@@ -61,7 +64,14 @@ def formulate(problem: Problem, context: Context, options: Options) -> Formulate
             f"{built.name} has no integer variables for this problem, so there is nothing to "
             f"fix. Solve it alone, with -m {built.name}."
         )
+    if options.cuts:
+        tighten(context, built, _SHARE_FOR_CUTS * context.time_left)
     return built
+
+
+def quickly(context: Context, nodes: int | None) -> dict[str, Any]:
+    """The settings for a part of a model. Other solvers find too little in so few nodes."""
+    return {"highs_options": _QUICK, "max_nodes": nodes} if context.solver == "highs" else {}
 
 
 def open_integers(built: Formulated) -> Vector:

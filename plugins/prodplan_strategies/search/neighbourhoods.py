@@ -12,8 +12,9 @@ from prodplan import Formulated
 from prodplan.toolkit import np
 from prodplan_strategies.search.model import Split, Vector, graph_of, open_integers
 
-_FIRST_SIZE, _LEAST_SIZE = 60, 8
-_GROWTH, _SHRINKAGE = 1.25, 0.7
+_FIRST_SIZE, _LEAST_SIZE = 50, 8
+_SLOW = 2.0
+_GROWTH, _SHRINKAGE = 1.3, 0.8
 # How much of a shape's record is left after each further try.
 _MEMORY = 0.7
 _LEAST_WEIGHT = 0.15
@@ -40,13 +41,13 @@ class Shape:
         axes = " and ".join(split.name for split in self.splits) or "matrix"
         return axes + ", narrow" * self.is_narrow
 
-    def note(self, gain: float, seconds: float, *, solved: bool) -> None:
+    def note(self, gain: float, seconds: float, *, wanted: float) -> None:
         self.tries += 1
         self.successes += gain > 0
         self.gain, self.seconds = _MEMORY * self.gain + gain, _MEMORY * self.seconds + seconds
-        if not solved:
+        if seconds > _SLOW * wanted:
             self.size = max(self.size * _SHRINKAGE, _LEAST_SIZE)
-        elif not gain:
+        elif not gain and seconds < wanted:
             self.size *= _GROWTH
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from prodplan import Context, Formulated, Outcome
 from prodplan.toolkit import np
-from prodplan_strategies.search.model import QUICK, Vector
+from prodplan_strategies.search.model import Vector, quickly
 
 # Later windows are smaller models, so an early one may take more than an even share of the time.
 _HEAD_START = 1.5
@@ -23,6 +23,7 @@ class Pass(NamedTuple):
     width: int
     step: int
     seconds: float
+    nodes: int | None = 1
 
     @property
     def is_whole(self) -> bool:
@@ -49,7 +50,7 @@ def relax_and_fix(context: Context, built: Formulated, plan: Pass, best: Vector 
         seconds = max(until - time.monotonic(), 0.0) * min(_HEAD_START / windows, 1.0)
         fixed, relaxed = np.where(integer & (groups < first), values, np.nan), groups >= end
         follows = best is not None and not np.any(abs(fixed - best) > 0.5)
-        outcome, found = _solve(context, built, fixed, relaxed, best if follows else None, seconds)
+        outcome, found = _solve(context, built, fixed, relaxed, best if follows else None, seconds, plan.nodes)
         if not first:
             passed = passed._replace(unfixed=outcome, unfixed_is_whole=end >= plan.size)
         if found is None:
@@ -75,6 +76,7 @@ def _solve(
     relaxed: Vector,
     start: Vector | None,
     seconds: float,
+    nodes: int | None,
 ) -> tuple[Outcome, Vector | None]:
     """A window, which overruns its time rather than end with no solution."""
     is_last = not (relaxed & built.matrix.integer).any()
@@ -86,7 +88,7 @@ def _solve(
         start=start,
         time_limit=seconds,
         gap=context.gap if is_last else max(context.gap, _WINDOW_GAP),
-        highs_options=None if is_whole else QUICK,
+        **({} if is_whole else quickly(context, nodes)),
     )
     if outcome.status == "no-plan" and context.time_left:
         return built.solve(context, fixed=fixed, relaxed=relaxed, max_solutions=1)
