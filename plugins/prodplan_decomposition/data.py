@@ -57,11 +57,9 @@ class BlockLPData(prodplan.Problem[BlockPlan]):
         return variable.integer and not self.relax
 
     def variable_blocks(self) -> dict[str, int]:
-        """The block of each variable that is in one."""
-        return {
-            name: row.block
-            for row in reversed(self.constraints)
-            if row.block is not None
-            for name, factor in row.terms.items()
-            if factor
-        }
+        """The block of each variable that is in exactly one."""
+        homes: dict[str, int | None] = {}
+        for row in self.constraints:
+            for name in filter(row.terms.get, row.terms) if row.block is not None else ():
+                homes[name] = row.block if homes.get(name, row.block) == row.block else None
+        return {name: block for name, block in homes.items() if block is not None}

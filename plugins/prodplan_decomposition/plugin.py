@@ -13,7 +13,7 @@ def prodplan_problems() -> list[type[prodplan.Problem]]:
 
 @prodplan.hookimpl
 def prodplan_readers() -> list[prodplan.Reader]:
-    return [prodplan.Reader(".lp or .mps with a .dec file", reader.recognises, reader.read)]
+    return [prodplan.Reader(".lp, .mps", reader.recognises, reader.read)]
 
 
 @prodplan.hookimpl

@@ -29,16 +29,6 @@ class BlockLP(BlockLPData):
     def validate(self) -> Iterable[Fault]:
         if not self.variables:
             yield Fault("the model has no variables. Give it at least one.", field="variables")
-        blocks = self.variable_blocks()
-        for at, row in enumerate(self.constraints):
-            for name, factor in row.terms.items():
-                if factor and row.block is not None and blocks[name] != row.block:
-                    message = (
-                        f"the variable {name} is in block {blocks[name]} and in block {row.block}. "
-                        "Make this a linking row, or join the two blocks."
-                    )
-                    yield Fault(message, "constraints", at, "block")
-                    break
 
     def facts(self) -> Mapping[str, Any]:
         return {

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import importlib
+import io
 import json
 import re
 import tomllib
@@ -17,6 +19,8 @@ from prodplan.domain.result import FORMAT_VERSION
 from prodplan.domain.wording import quoted
 
 _LONE_RETURN = re.compile(r"\r(?!\n)")
+# Each group is named for the module that unpacks such a file.
+_PACKING = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh[1-9]1AY&SY)|(?P<lzma>\xfd7zXZ\0)")
 # tomllib takes quadratic time over a key such as a.a.a.a.
 _DOTTED_KEY = re.compile(rf"""^[ \t[]*+(?:[\w"'-]++[ \t]*+\.[ \t]*+){{{50 * MAX_NESTING}}}""", re.M)
 
@@ -40,8 +44,23 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """A file's text, limited in size and decoded, with its line ends as \\n or \\r\\n."""
-    return _LONE_RETURN.sub("\n", decode(read_bytes(path), str(path)))
+    """A file's text, unpacked, limited in size and decoded, with line ends as \\n or \\r\\n."""
+    return _LONE_RETURN.sub("\n", decode(_unpacked(read_bytes(path), path), str(path)))
+
+
+def _unpacked(content: bytes, path: Path) -> bytes:
+    if not (packing := _PACKING.match(content)):
+        return content
+    try:
+        with importlib.import_module(str(packing.lastgroup)).open(io.BytesIO(content)) as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except Exception as error:
+        # Each of the three modules has errors of its own.
+        raise file_error(path, f"it cannot be unpacked: {error}. Pack it again.") from None
+    if len(content) > MAX_FILE_BYTES:
+        limit = f"{MAX_FILE_BYTES // 10**6} MB"
+        raise file_error(path, f"unpacked, it is over {limit}, which is the limit.")
+    return content
 
 
 def read_document(path: Path, suffix: str, text: str | None = None) -> dict[str, Any]:

@@ -37,14 +37,18 @@ def run_job(tell: Tell, job: Job) -> None:
     if run.incumbent.proven == "infeasible" and run.incumbent.plan is None:
         # The proof stands where the model for the remedies is too large.
         with contextlib.suppress(DeclinedError):
-            run.note("changes", _remedies(job))
+            reasons, changes = _remedies(job)
+            run.note("reasons", reasons)
+            run.note("changes", changes)
 
 
-def _remedies(job: Job) -> list[Change]:
+def _remedies(job: Job) -> tuple[list[str], list[Change]]:
+    """The causes that the search for remedies reports, and the changes that it finds."""
     now = time.monotonic()
     seconds = min(_SECONDS_FOR_REMEDIES, max(job.deadline - now, 0.5))
     with contextlib.closing(Run(attrs.evolve(job, started=now, time_limit=seconds))) as run:
-        return list(job.problem.remedies(run.context))
+        changes = list(job.problem.remedies(run.context))
+        return run.incumbent.reasons, changes
 
 
 def _context_for(job: Job, tell: Tell) -> Context:

@@ -1,1 +1,1 @@
-"""LP and MPS files, and the .dec files that give their blocks."""
+"""LP and MPS files, and the .dec and .blk files that give their blocks."""

@@ -1,5 +1,6 @@
-"""GCG's .dec format, which lists the rows of each block."""
+"""GCG's .dec format, which lists the rows of each block, and .blk, which lists the variables."""
 
+from collections import defaultdict
 from pathlib import Path
 
 from prodplan import Fault, InputError
@@ -7,16 +8,16 @@ from prodplan.toolkit import quoted, suggestion
 from prodplan_decomposition.formats.parsed import ParsedModel, fault_at, file_error, numbered_lines
 
 _WITH_NUMBER = ("PRESOLVED", "CONSDEFAULTMASTER", "NBLOCKS", "BLOCK", "BLOCKCONSS", "BLOCKVARS")
-# A variable's block follows from its rows, so the names in these sections are only checked.
+# In a .dec file a variable's block follows from its rows, so these names are only checked.
 _OF_VARIABLES = ("BLOCKVARS", "MASTERVARS", "LINKINGVARS")
 _KEYWORDS = {*_WITH_NUMBER, *_OF_VARIABLES, "MASTERCONSS"}
 # Searching for near names is slow.
 _SUGGESTIONS = 10
 
 
-def assign_blocks(parsed: ParsedModel, path: Path, text: str) -> None:
-    """Gives each listed row its block, or raises InputError with all the names at fault."""
-    listing = _Listing(parsed, path)
+def assign_blocks(parsed: ParsedModel, path: Path, text: str, *, by_variables: bool) -> None:
+    """Gives the rows their blocks, or raises InputError with all the names at fault."""
+    listing = _Listing(parsed, path, by_variables)
     words = (
         (at, word) for at, line in numbered_lines(text) for word in line.partition("\\")[0].split()
     )
@@ -31,18 +32,21 @@ def assign_blocks(parsed: ParsedModel, path: Path, text: str) -> None:
         raise file_error(path, None, "it has no NBLOCKS. Start with that and the number of blocks.")
     if listing.faults:
         raise InputError(listing.faults)
+    if by_variables:
+        listing.place_by_variables()
 
 
 class _Listing:
-    def __init__(self, parsed: ParsedModel, path: Path) -> None:
+    def __init__(self, parsed: ParsedModel, path: Path, by_variables: bool) -> None:
         self._parsed = parsed
         self._path = path
+        self._of_variables = (*_OF_VARIABLES, "BLOCK") if by_variables else _OF_VARIABLES
         self.settings: dict[str, int] = {}
         self.faults: list[Fault] = []
         self._section = ""
         self._block: int | None = None
         self._listed_at: dict[str, int] = {}
-        self._homes: dict[str, tuple[int, str]] = {}
+        self._homes: dict[str, set[int]] = defaultdict(set)
 
     def begin(self, at: int, keyword: str, figure: str) -> None:
         if not (figure.isascii() and figure.isdigit() and len(figure) < 10):
@@ -61,9 +65,11 @@ class _Listing:
         if not self._section:
             message = f"{quoted(name)} is in no section. Put BLOCK 1 or MASTERCONSS before it."
             raise file_error(self._path, at, message)
-        if self._section in _OF_VARIABLES:
+        if self._section in self._of_variables:
             if name not in self._parsed.variables:
                 self._complain(at, f"the model has no variable {quoted(name)}. Remove it.")
+            elif self._block is not None:
+                self._homes[name].add(self._block)
         elif name not in self._parsed.rows:
             self._complain(at, f"the model has no row {quoted(name)}. {self._advice(name)}".strip())
         elif name in self._listed_at and self._parsed.rows[name].block != self._block:
@@ -71,21 +77,14 @@ class _Listing:
             self._complain(at, f"the row {name} is on line {first} as well. Remove one of them.")
         else:
             self._listed_at[name] = at
-            if self._block is not None:
-                self._place(at, name, self._block)
+            self._parsed.rows[name].block = self._block
 
-    def _place(self, at: int, name: str, block: int) -> None:
-        row = self._parsed.rows[name]
-        row.block = block
-        for variable in filter(row.terms.get, row.terms):
-            other_block, other_row = self._homes.setdefault(variable, (block, name))
-            if other_block != block:
-                self._complain(
-                    at,
-                    f"the variable {variable} is in block {block} by the row {name}, and in block "
-                    f"{other_block} by {other_row}. Move one of the rows to MASTERCONSS.",
-                )
-                return
+    def place_by_variables(self) -> None:
+        """A row that is not listed belongs to the first block that has all its variables."""
+        for name, row in self._parsed.rows.items():
+            homes = [self._homes[variable] for variable, factor in row.terms.items() if factor]
+            if homes and name not in self._listed_at:
+                row.block = min(set.intersection(*homes), default=None)
 
     def _advice(self, name: str) -> str:
         if self.settings.get("PRESOLVED"):

@@ -3,90 +3,66 @@
 import math
 import re
 from collections import defaultdict
-from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 from prodplan import InputError
-from prodplan.toolkit import quoted
+from prodplan.toolkit import listed, quoted
+from prodplan_decomposition.formats.lp_tokens import Token, sections
 from prodplan_decomposition.formats.parsed import (
     ParsedModel,
     ParsedRow,
     ParsedVariable,
     file_error,
-    numbered_lines,
+    warn,
 )
 
-_HEADING = re.compile(
-    r"\s*(?:(?P<min>min(?:imi[sz]e|imum)?)|(?P<max>max(?:imi[sz]e|imum)?)"
-    r"|(?P<rows>subject\s+to|such\s+that|s\.t\.|st\.?)|(?P<bounds>bounds?)"
-    r"|(?P<integers>gen(?:erals?)?|integers?)|(?P<binaries>bin(?:ary|aries)?)"
-    r"|(?P<other>semi-continuous|semis?|sos|lazy\s+constraints|user\s+cuts|general\s+constraints)"
-    r"|(?P<end>end))(?=\s|$)(?!\s*(?:[:<>=]|free\s*$|constraints\b))",
-    re.IGNORECASE,
-)
-_TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<sign>[-+])"
-    r"|(?P<compare><=?|>=?|=[<>=]?)|(?P<colon>:)"
-    r"|(?P<name>[^-+*^<>=:.\[\]\s][^-+*^<>=:\s]*)|(?P<other>\S)"
-)
 _INFINITY = ("inf", "infinity")
-
-
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    line: int
+# GLPK writes the objective's constant in a comment only.
+_GLPK_CONSTANT = re.compile(r"^\\\* constant term = (-?[0-9]+(?:\.[0-9]+)?(?:e[-+][0-9]+)?) ", re.M)
 
 
 def read_lp(path: Path, text: str) -> ParsedModel:
-    parsed = ParsedModel()
-    for heading, tokens in _sections(path, text):
-        _Section(parsed, path, heading, tokens).read()
+    parsed, found = ParsedModel(), list(sections(path, text))
+    names = _RowNames({each.text for _, tokens in found for each in tokens if each.kind == "label"})
+    for heading, tokens in found:
+        _Section(parsed, path, heading, tokens, names).read()
+    if constant := _GLPK_CONSTANT.search(text):
+        parsed.constant += float(constant[1])
+    if names.renamed:
+        warn(path, f"some rows share a name, so the later ones are called {listed(names.renamed)}.")
     return parsed
 
 
-def _sections(path: Path, text: str) -> list[tuple[_Token, list[_Token]]]:
-    sections: list[tuple[_Token, list[_Token]]] = []
-    for at, whole_line in numbered_lines(text):
-        line = whole_line.partition("\\")[0]
-        match = _HEADING.match(line)
-        if match and _opens_section(match, len(sections)):
-            if match.lastgroup == "end":
-                return sections
-            sections.append((_Token(str(match.lastgroup), match[0].strip(), at), []))
-            line = line[match.end() :]
-        tokens = [_Token(str(each.lastgroup), each[0], at) for each in _TOKEN.finditer(line)]
-        if tokens and not sections:
-            message = f"an LP file starts with Minimize or Maximize, not {quoted(line.strip())}."
-            raise file_error(path, at, message)
-        if tokens:
-            sections[-1][1].extend(tokens)
-    raise file_error(path, None, "it has no End. Check that the file is whole, and add that line.")
+class _RowNames:
+    def __init__(self, labels: set[str]) -> None:
+        self._taken = labels
+        self._uses: dict[str, int] = defaultdict(int)
+        self.renamed: list[str] = []
 
-
-def _opens_section(match: re.Match[str], sections_before: int) -> bool:
-    """A variable may be called max, st or bin, so a heading must also be in its place."""
-    if match.lastgroup in ("min", "max") or not sections_before:
-        return match.lastgroup in ("min", "max") and not sections_before
-    if match.lastgroup == "rows":
-        return sections_before == 1
-    rest = match.string[match.end() :].strip()
-    if match.lastgroup == "end":
-        return not rest
-    return not rest or not (match.string[0].isspace() or rest[0] in "+-")
+    def for_row(self, label: str, number: int) -> str:
+        """The label, unless there is none or an earlier row has it."""
+        self._uses[label] += 1
+        if label and self._uses[label] == 1:
+            return label
+        name = f"{label}_{self._uses[label]}" if label else f"c{number}"
+        while name in self._taken:
+            name += "_"
+        self._taken.add(name)
+        if label:
+            self.renamed.append(name)
+        return name
 
 
 class _Section:
     def __init__(
-        self, parsed: ParsedModel, path: Path, heading: _Token, tokens: list[_Token]
+        self, parsed: ParsedModel, path: Path, heading: Token, tokens: list[Token], names: _RowNames
     ) -> None:
         self._parsed = parsed
         self._path = path
         self._heading = heading
-        end = _Token("end", "", tokens[-1].line if tokens else heading.line)
+        end = Token("end", "", tokens[-1].line if tokens else heading.line)
         self._tokens = [*tokens, end, end]
-        self._labels = {word.text for word, after in pairwise(tokens) if after.kind == "colon"}
+        self._row_names = names
         self._at = 0
 
     def read(self) -> None:
@@ -95,7 +71,7 @@ class _Section:
             self._objective()
             return
         while self._next.kind != "end":
-            if kind == "rows":
+            if kind in ("rows", "more_rows"):
                 self._row()
             elif kind == "bounds":
                 self._bound()
@@ -106,7 +82,7 @@ class _Section:
                 raise file_error(self._path, self._heading.line, message)
 
     @property
-    def _next(self) -> _Token:
+    def _next(self) -> Token:
         return self._tokens[self._at]
 
     def _take(self, kind: str, wanted: str = "") -> str:
@@ -119,6 +95,8 @@ class _Section:
         _, text, line = self._next
         found = quoted(text) if text else "the end of the section"
         advice = " Only linear models are read." if text in ("[", "^", "*") else ""
+        if text == "(":
+            advice = " Multiply the brackets out."
         return file_error(self._path, line, f"{wanted} is due here, not {found}.{advice}")
 
     def _objective(self) -> None:
@@ -130,8 +108,7 @@ class _Section:
         self._take("end", "+, - or Subject To")
 
     def _row(self) -> None:
-        line, name = self._next.line, self._label()
-        row = ParsedRow()
+        label, row = self._label(), ParsedRow()
         before = self._leading_limit()
         row.terms, constant = self._expression()
         if before:
@@ -139,19 +116,10 @@ class _Section:
         if not before or self._next.kind == "compare":
             compare = self._take("compare", "+, -, <=, >= or =")
             _set_limit(row, compare, self._number() - constant)
-        labelled = self._tokens[self._at + 1].kind == "colon"
         same_line = self._next.line == self._tokens[self._at - 1].line
-        if same_line and self._next.kind != "end" and not labelled:
+        if same_line and self._next.kind not in ("end", "label"):
             raise self._unexpected("with only a number on the right side, a new line")
-        if name in self._parsed.rows:
-            raise file_error(self._path, line, f"there are two rows {quoted(name)}. Rename one.")
-        self._parsed.rows[name or self._spare_name()] = row
-
-    def _spare_name(self) -> str:
-        name = f"c{len(self._parsed.rows) + 1}"
-        while name in self._labels:
-            name += "_"
-        return name
+        self._parsed.rows[self._row_names.for_row(label, len(self._parsed.rows) + 1)] = row
 
     def _bound(self) -> None:
         before = self._leading_limit()
@@ -160,7 +128,8 @@ class _Section:
             _set_limit(variable, *before)
         elif self._next.text.lower() == "free":
             self._take("name")
-            variable.lower, variable.upper = -math.inf, math.inf
+            # CBC writes an upper bound first, and then frees the variable of its lower one.
+            variable.lower = -math.inf
             return
         if not before or self._next.kind == "compare":
             _set_limit(variable, self._take("compare", "<=, >=, = or free"), self._number())
@@ -172,11 +141,7 @@ class _Section:
             variable.lower, variable.upper = max(variable.lower, 0), min(variable.upper, 1)
 
     def _label(self) -> str:
-        first, second = self._tokens[self._at : self._at + 2]
-        if second.kind != "colon" or first.kind not in ("name", "number"):
-            return ""
-        self._at += 2
-        return first.text
+        return self._take("label") if self._next.kind == "label" else ""
 
     def _leading_limit(self) -> tuple[str, float] | None:
         """The `3 <=` of `3 <= x`, as it reads from the right: at least 3."""
@@ -222,8 +187,8 @@ class _Section:
         return self._next.kind == "number" or self._next.text.lower() in _INFINITY
 
     def _at_coefficient(self) -> bool:
-        number, name, after = self._tokens[self._at : self._at + 3]
-        return name.kind == "name" and name.line == number.line and after.kind != "colon"
+        number, name = self._tokens[self._at : self._at + 2]
+        return name.kind == "name" and name.line == number.line
 
     def _number(self) -> float:
         sign = self._sign()

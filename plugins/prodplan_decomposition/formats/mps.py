@@ -6,7 +6,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from prodplan.toolkit import listed, quoted
-from prodplan_decomposition.formats.parsed import ParsedModel, ParsedRow, file_error, numbered_lines
+from prodplan_decomposition.formats.parsed import (
+    ParsedModel,
+    ParsedRow,
+    file_error,
+    numbered_lines,
+    warn,
+)
 
 _NUMBER = re.compile(
     r"[-+]?(([0-9]+(\.[0-9]*)?|\.[0-9]+)([ed][-+]?[0-9]+)?|inf(inity)?)", re.I | re.A
@@ -15,6 +21,9 @@ _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _WITH_VALUE, _WITHOUT_VALUE = ("UP", "LO", "FX", "LI", "UI"), ("FR", "MI", "PL", "BV")
 _ONE_LINE_SECTIONS = ("NAME", "OBJSENSE", "OBJNAME")
 _NOT_LINEAR = ("SOS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS")
+_MORE_ROWS = ("LAZYCONS", "USERCUTS")
+_BY_GLPK = re.compile(r"^\* Format: +(Free|Fixed) MPS", re.M)
+_DOLLAR = re.compile(r"\s(\$\S*)")
 
 
 class _LineError(Exception):
@@ -27,9 +36,20 @@ def read_mps(path: Path, text: str) -> ParsedModel:
     for split in (str.split, _fixed_fields):
         reader = _Reader(split)
         try:
-            return reader.read(text)
+            parsed = reader.read(text)
         except _LineError as error:
             failures.append((reader.line, str(error)))
+            continue
+        if _BY_GLPK.search(text):
+            # GLPK alone does not negate the constant.
+            parsed.constant = 0.0 - parsed.constant
+            if not reader.has_sense:
+                warn(
+                    path,
+                    "GLPK writes no sense into an MPS file, so the objective is read as one to "
+                    "minimise. If it is not, add --with maximize=true.",
+                )
+        return parsed
     line, message = max(failures, key=lambda failure: failure[0] or math.inf)
     raise file_error(path, line, message)
 
@@ -50,6 +70,7 @@ def _number(word: str) -> float:
 class _Reader:
     def __init__(self, split: Callable[[str], list[str]]) -> None:
         self.line: int | None = None
+        self.has_sense = False
         self._split = split
         self._parsed = ParsedModel()
         self._objective = ""
@@ -64,7 +85,7 @@ class _Reader:
             "NAME": self._no_section,
             "OBJSENSE": self._sense,
             "OBJNAME": self._objective_name,
-            "ROWS": self._row,
+            **dict.fromkeys(("ROWS", *_MORE_ROWS), self._row),
             "COLUMNS": self._column,
             "RHS": lambda fields: self._sides.update(self._by_row("RHS", fields)),
             "RANGES": lambda fields: self._ranges.update(self._by_row("RANGES", fields)),
@@ -84,16 +105,27 @@ class _Reader:
                 return self._finish()
             if heading in _NOT_LINEAR:
                 raise _LineError(f"the section {heading} is not supported. Remove it.")
-            if heading in _ONE_LINE_SECTIONS or (heading in self._sections and not rest):
+            if heading in _MORE_ROWS and len(rest) == 1:
+                # Gurobi adds how lazy the rows are.
+                section = heading
+            elif heading in _ONE_LINE_SECTIONS or (heading in self._sections and not rest):
                 section = heading
                 if rest and heading != "NAME":
                     self._sections[section](rest)
             else:
                 self._sections[section](
-                    line.split() if section == "OBJSENSE" else self._split(line)
+                    line.split() if section == "OBJSENSE" else self._split(self._uncommented(line))
                 )
         self.line = None
         raise _LineError("it has no ENDATA. Check that the file is whole, and add that line.")
+
+    def _uncommented(self, line: str) -> str:
+        """A $ after the second field starts a comment, unless it starts a known name."""
+        for match in _DOLLAR.finditer(line) if "$" in line else ():
+            known = match[1] in self._kinds or match[1] in self._parsed.variables
+            if not known and len(line[: match.start()].split(maxsplit=2)) >= 2:
+                return line[: match.start()]
+        return line
 
     def _no_section(self, fields: list[str]) -> None:
         raise _LineError(f"{quoted(fields[0])} is in no section. An MPS file starts with ROWS.")
@@ -101,7 +133,7 @@ class _Reader:
     def _sense(self, fields: list[str]) -> None:
         if not re.fullmatch("(MAX|MIN)(IMI[SZ]E)?", " ".join(fields).upper()):
             raise _LineError(f"OBJSENSE is MAX or MIN, not {quoted(' '.join(fields))}.")
-        self._parsed.maximize = fields[0].upper().startswith("MAX")
+        self._parsed.maximize, self.has_sense = fields[0].upper().startswith("MAX"), True
 
     def _objective_name(self, fields: list[str]) -> None:
         self._objective = " ".join(fields)

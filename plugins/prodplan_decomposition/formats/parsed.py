@@ -2,13 +2,14 @@
 
 import math
 import re
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from prodplan import Fault, InputError
+from prodplan import Fault, InputError, ProdplanWarning
 
 # Solvers write "no limit" as a huge number.
 _ENDLESS = 1e20
@@ -20,6 +21,10 @@ def fault_at(path: Path, line: int | None, message: str) -> Fault:
 
 def file_error(path: Path, line: int | None, message: str) -> InputError:
     return InputError(fault_at(path, line, message))
+
+
+def warn(path: Path, message: str) -> None:
+    warnings.warn(str(fault_at(path, None, message)), ProdplanWarning, stacklevel=2)
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

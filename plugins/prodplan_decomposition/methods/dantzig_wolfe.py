@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-import functools
+from collections.abc import Sequence
 
 import prodplan
-from prodplan_decomposition.model.block_lp import add_prices, plan_of, program_of
+from prodplan_decomposition.model.block_lp import (
+    add_prices,
+    plan_of,
+    program_of,
+    split_linking_variables,
+)
 from prodplan_decomposition.plan import BlockPlan
 from prodplan_decomposition.problem import BlockLP
 from prodplan_decomposition.search.dantzig_wolfe import decompose
@@ -15,14 +20,18 @@ from prodplan_decomposition.search.options import DecompositionOptions
 def run(
     problem: BlockLP, context: prodplan.Context[BlockPlan], options: DecompositionOptions
 ) -> None:
-    start = []
+    program, start = program_of(problem), []
+    originals = split_linking_variables(program)
     if context.start is not None:
         given = dict(context.start.values)
-        start = [{j: given.get(each.name, 0.0) for j, each in enumerate(problem.variables)}]
-    read_plan = functools.partial(plan_of, problem)
-    solution = decompose(context, program_of(problem), read_plan, options, start=start)
+        start = [{j: given.get(problem.variables[k].name, 0.0) for j, k in enumerate(originals)}]
+
+    def read_plan(values: Sequence[float]) -> BlockPlan:
+        return plan_of(problem, values[: len(problem.variables)])
+
+    solution = decompose(context, program, read_plan, options, start=start)
     if solution and solution.prices:
-        add_prices(context, problem, solution.prices)
+        add_prices(context, problem, solution.prices[: len(problem.constraints)])
 
 
 def declines(problem: BlockLP) -> str | None:

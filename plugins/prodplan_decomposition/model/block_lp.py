@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 from prodplan import Context
 from prodplan.toolkit import denoise
@@ -26,6 +26,29 @@ def program_of(problem: BlockLP) -> BlockProgram:
         terms = {numbers[name]: factor for name, factor in row.terms.items()}
         program.add_row(row.name, terms, lower=lower, upper=upper, block=row.block)
     return program
+
+
+def split_linking_variables(program: BlockProgram) -> list[int]:
+    """Gives each further block of a variable a copy, which a new linking row holds equal to it.
+
+    Returns the original of every variable.
+    """
+    originals = list(range(len(program.variables)))
+    homes: dict[int, Hashable] = {}
+    copies: dict[tuple[int, Hashable], int] = {}
+    for at, row in enumerate(list(program.rows)):
+        if row.block is None:
+            continue
+        for j in row.terms:
+            if homes.setdefault(j, row.block) != row.block and (j, row.block) not in copies:
+                name, _, lower, upper, _ = program.variables[j]
+                name = f"{name}[{row.block}]"
+                copy = copies[j, row.block] = program.add_variable(name, lower=lower, upper=upper)
+                program.add_row(name, {copy: 1.0, j: -1.0}, lower=0.0, upper=0.0)
+                originals.append(j)
+        terms = {copies.get((j, row.block), j): factor for j, factor in row.terms.items()}
+        program.rows[at] = row._replace(terms=terms)
+    return originals
 
 
 def plan_of(problem: BlockLP, values: Iterable[float]) -> BlockPlan:

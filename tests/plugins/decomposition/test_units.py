@@ -1,0 +1,66 @@
+"""Variables are counted in the unit of quantity, and every other row in that of time."""
+
+import attrs
+import pytest
+
+from tests.plugins.decomposition.models import random_model, solve
+from tests.plugins.units import assert_same_answer, scaled, seeds, shuffled
+from tests.support import EXPECTED, case
+
+WAYS = [("direct", {}), ("dantzig-wolfe", {}), ("dantzig-wolfe", {"box_step": False})]
+
+
+def in_units(problem, units):
+    quantity, time, money = units
+    unit = {each.name: 1 if each.integer else quantity for each in problem.variables}
+    variables = [
+        scaled(each, objective=money / u, lower=u, upper=u)
+        for each, u in zip(problem.variables, unit.values(), strict=True)
+    ]
+    rows = []
+    for at, row in enumerate(problem.constraints):
+        own = time if at % 2 else quantity
+        terms = {name: factor * own / unit[name] for name, factor in row.terms.items()}
+        rows.append(attrs.evolve(scaled(row, lower=own, upper=own), terms=terms))
+    changed = attrs.evolve(scaled(problem, constant=money), variables=variables, constraints=rows)
+    return shuffled(changed, ("variables", "constraints"), seed=0), money
+
+
+@pytest.mark.parametrize("seed", seeds(22))
+def test_units_and_row_order_change_nothing(seed):
+    assert_same_answer(random_model(seed), in_units, WAYS, seed)
+
+
+@pytest.mark.parametrize("seed", seeds(11))
+def test_nor_do_they_with_integers(seed):
+    problem = random_model(seed, [(0, 6), (-3, 4)])
+    variables = [attrs.evolve(x, integer=j % 3 == 0) for j, x in enumerate(problem.variables)]
+    assert_same_answer(attrs.evolve(problem, variables=variables), in_units, WAYS[:1], seed)
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+def test_a_huge_limit_that_is_never_reached_changes_nothing(seed):
+    def with_huge_limits(problem, _):
+        def closed(record):
+            lower = -huge if record.lower is None else record.lower
+            return attrs.evolve(
+                record, lower=lower, upper=huge if record.upper is None else record.upper
+            )
+
+        tables = {
+            name: [*map(closed, getattr(problem, name))] for name in ("variables", "constraints")
+        }
+        return attrs.evolve(problem, **tables), 1
+
+    huge, problem = (1e9, 1e15)[seed % 2], random_model(seed)
+    if solve(problem, "direct").status == "unbounded":
+        problem = random_model(seed, [(0, 6), (-3, 4)])
+    assert_same_answer(problem, with_huge_limits, WAYS[:2], seed)
+
+
+@pytest.mark.parametrize("method", ["direct", "dantzig-wolfe"])
+@pytest.mark.parametrize("name", ["verdicts/unbounded-block.lp", "verdicts/unbounded-model.lp"])
+def test_an_unbounded_block_is_not_taken_for_an_infeasible_one(name, method, solver):
+    result, expected = solve(case(name), method, solver), EXPECTED[name]
+    assert result.status == expected["status"]
+    assert result.objective == pytest.approx(expected.get("objective"))
