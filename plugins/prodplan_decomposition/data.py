@@ -1,8 +1,9 @@
 """The data of a block-angular model."""
 
+import abc
 import math
 from collections.abc import Mapping, Sequence
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import attrs
 
@@ -36,6 +37,13 @@ def limits_of(record: Variable | Constraint) -> tuple[float, float]:
     )
 
 
+class Sizes(NamedTuple):
+    """For each variable and each row, about how large its values are, up to 1."""
+
+    variables: Sequence[float]
+    rows: Sequence[float]
+
+
 @attrs.frozen
 class BlockLPData(prodplan.Problem[BlockPlan]):
     variables: Annotated[Sequence[Variable], Field("The columns of the model")]
@@ -51,6 +59,11 @@ class BlockLPData(prodplan.Problem[BlockPlan]):
     @property
     def objective_name(self) -> str:
         return "objective"
+
+    @property
+    @abc.abstractmethod
+    def sizes(self) -> Sizes:
+        """What the tolerances of its rules are measured against."""
 
     def is_integer(self, variable: Variable) -> bool:
         """Whether the variable must be whole, given `relax`."""

@@ -13,8 +13,8 @@ from prodplan_decomposition.data import BlockLPData, Constraint, Variable
 from prodplan_decomposition.plan import BlockPlan
 
 _WHOLE = 1e-6
-# A plan's values have 12 digits, so large terms that cancel leave this share of their size.
-_ROUNDING = 1e-10
+# Large terms that cancel leave this share of their size.
+_ROUNDING = 1e-9
 
 
 def evaluate(problem: BlockLPData, plan: BlockPlan) -> Evaluation:
@@ -23,29 +23,30 @@ def evaluate(problem: BlockLPData, plan: BlockPlan) -> Evaluation:
     violations: list[str] = []
     by_block: dict[int | None, float] = defaultdict(float)
     solution: list[dict[str, Any]] = []
-    for variable in problem.variables:
+    for variable, size in zip(problem.variables, problem.sizes.variables, strict=True):
         value, block = values[variable.name], blocks.get(variable.name)
-        violations += _breaches("variable", variable, value, 0.0)
+        violations += _breaches("variable", variable, value, 0.0, size)
         if problem.is_integer(variable) and abs(value - round(value)) > _WHOLE:
             violations.append(f"The variable {variable.name} is {value:.9g}, which is not whole.")
         by_block[block] += variable.objective * value
         if value:
             solution.append({"variable": variable.name, "block": block, "value": value})
     rows = []
-    for row in problem.constraints:
+    for row, size in zip(problem.constraints, problem.sizes.rows, strict=True):
         terms = [factor * values[name] for name, factor in row.terms.items()]
         level = math.fsum(terms)
-        violations += _breaches("row", row, level, _ROUNDING * sum(map(abs, terms)))
+        violations += _breaches("row", row, level, _ROUNDING * sum(map(abs, terms)), size)
         rows.append(
-            {"row": row.name, "block": row.block, "level": denoise(level)}
+            {"row": row.name, "block": row.block, "level": denoise(level, size)}
             | {"lower": row.lower, "upper": row.upper}
         )
     in_master = by_block.pop(None, 0.0)
     parts = {"blocks": sum(by_block.values()), "master": in_master, "constant": problem.constant}
-    shares = [{"block": k, "objective": denoise(share)} for k, share in by_block.items()]
+    money = min(max(map(abs, (*parts.values(), *by_block.values()))), 1.0)
+    shares = [{"block": k, "objective": denoise(share, money)} for k, share in by_block.items()]
     return Evaluation(
-        denoise(sum(parts.values())),
-        parts={name: denoise(part) for name, part in parts.items()},
+        denoise(sum(parts.values()), money),
+        parts={name: denoise(part, money) for name, part in parts.items()},
         violations=violations,
         tables={"solution": solution, "blocks": shares, "rows": rows},
         stats=problem.facts(),
@@ -53,11 +54,11 @@ def evaluate(problem: BlockLPData, plan: BlockPlan) -> Evaluation:
 
 
 def _breaches(
-    kind: str, limits: Variable | Constraint, value: float, rounding: float
+    kind: str, limits: Variable | Constraint, value: float, rounding: float, size: float
 ) -> Iterator[str]:
-    if limits.lower is not None and exceeds(-value - rounding, -limits.lower):
+    if limits.lower is not None and exceeds(-value - rounding, -limits.lower, size):
         rule = f"must be at least {number(limits.lower)}"
-    elif limits.upper is not None and exceeds(value - rounding, limits.upper):
+    elif limits.upper is not None and exceeds(value - rounding, limits.upper, size):
         rule = f"may be at most {number(limits.upper)}"
     else:
         return

@@ -1,13 +1,15 @@
 """The problem of a block-angular model: its data, joined to its rules and charts."""
 
+import functools
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
 
 from prodplan import Fault
+from prodplan_decomposition.analysis.sizes import sizes_of
 from prodplan_decomposition.charts import charts
-from prodplan_decomposition.data import BlockLPData
+from prodplan_decomposition.data import BlockLPData, Sizes
 from prodplan_decomposition.evaluate import evaluate
 from prodplan_decomposition.plan import BlockPlan
 from prodplan_decomposition.reasons import obstacles
@@ -25,6 +27,11 @@ class BlockLP(BlockLPData):
     evaluate = evaluate
     obstacles = obstacles
     charts = charts
+
+    @functools.cached_property
+    def sizes(self) -> Sizes:
+        """What the tolerances of its rules are measured against."""
+        return sizes_of(self)
 
     def validate(self) -> Iterable[Fault]:
         if not self.variables:

@@ -115,6 +115,15 @@ class Recipe(NamedTuple):
     uses: Mapping[str, float]
 
 
+class Sizes(NamedTuple):
+    """By name, about how large the amounts in a period can be, up to 1. One that is absent is 1."""
+
+    lots: dict[str, float]
+    processes: dict[str, float]
+    materials: dict[str, float]
+    resources: dict[str, float]
+
+
 Recipes: TypeAlias = Mapping[tuple[str, str, int], Recipe]
 
 
@@ -139,3 +148,8 @@ class MultiPlantData(prodplan.Problem[SeasonPlan]):
     @abc.abstractmethod
     def recipes(self) -> Recipes:
         """The `cost`, `yields` and `uses` of a unit, by lot, intake and period, where allowed."""
+
+    @property
+    @abc.abstractmethod
+    def sizes(self) -> Sizes:
+        """What the tolerances of its rules are measured against."""

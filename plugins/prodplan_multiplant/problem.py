@@ -5,12 +5,10 @@ import functools
 import attrs
 
 from prodplan_multiplant.analysis.recipes import work_out
+from prodplan_multiplant.analysis.sizes import sizes_of
 from prodplan_multiplant.analysis.validation import validate
 from prodplan_multiplant.charts import charts
-from prodplan_multiplant.data import (
-    MultiPlantData,
-    Recipes,
-)
+from prodplan_multiplant.data import MultiPlantData, Recipes, Sizes
 from prodplan_multiplant.evaluate import evaluate
 from prodplan_multiplant.plan import SeasonPlan
 from prodplan_multiplant.reasons import obstacles
@@ -33,3 +31,8 @@ class MultiPlant(MultiPlantData):
     def recipes(self) -> Recipes:
         """The `cost`, `yields` and `uses` of a unit, by lot, intake and period, where allowed."""
         return work_out(self)
+
+    @functools.cached_property
+    def sizes(self) -> Sizes:
+        """What the tolerances of its rules are measured against."""
+        return sizes_of(self)

@@ -31,7 +31,7 @@ def _over_max(problem: MultiPlantData, product: Product) -> Iterator[str]:
     needed = 0.0
     for period, (least, due) in enumerate(zip(product.period_min, product.due, strict=True), 1):
         needed = max(needed + least, due)
-        if product.max is not None and exceeds(needed, product.max):
+        if product.max is not None and exceeds(needed, product.max, 0):
             yield (
                 f"No plan exists: by the end of {problem.period_name(period)}, {product.name} "
                 f"needs {number(needed)}, and its max for the season is {number(product.max)}."
@@ -46,7 +46,7 @@ def _out_of_reach(problem: MultiPlantData, product: Product, bounds: UpperBounds
     for target in targets_of(product):
         last = periods_of(target, problem)[-1]
         most, causes = (in_period if target.field == "period_min" else so_far)[last - 1]
-        if exceeds(target.amount, most):
+        if exceeds(target.amount, most, 0):
             needs = f"{product.name} needs {number(target.amount)} {_when(problem, target)}"
             allows = "allow" if len(causes) > 1 or LOTS in causes else "allows"
             limit = f"{listed(causes)} {allows} at most {number(most)}"

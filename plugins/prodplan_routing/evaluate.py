@@ -9,6 +9,7 @@ from typing import Any
 from prodplan import Evaluation
 from prodplan.toolkit import denoise, exceeds, listed, number
 from prodplan_routing.analysis.routes import Leg, route_table, split_into_routes
+from prodplan_routing.analysis.sizes import quantity_sizes, size_of
 from prodplan_routing.data import Machine, Product, RoutingData
 from prodplan_routing.plan import Load, LoadPlan
 
@@ -23,9 +24,10 @@ def evaluate(problem: RoutingData, plan: LoadPlan) -> Evaluation:
         evaluator.follow(product)
     for machine in problem.machines:
         evaluator.machine(machine)
-    parts = {name: denoise(amount) for name, amount in evaluator.money.items()}
+    money = min(max(map(abs, evaluator.money.values())), 1.0)
+    parts = {name: denoise(amount, money) for name, amount in evaluator.money.items()}
     return Evaluation(
-        denoise(sum(evaluator.money.values())),
+        denoise(sum(evaluator.money.values()), money),
         parts=parts,
         violations=evaluator.violations,
         tables=evaluator.tables,
@@ -36,9 +38,14 @@ def evaluate(problem: RoutingData, plan: LoadPlan) -> Evaluation:
 class _Evaluator:
     def __init__(self, problem: RoutingData) -> None:
         self.problem = problem
+        self.sizes = quantity_sizes(problem)
         self.operations = {(op.product, op.step, op.machine): op for op in problem.operations}
         self.alternatives: dict[str, dict[int, list[str]]] = defaultdict(dict)
+        self.unit_loads: dict[str, float] = defaultdict(float)
+        """For each machine, the most time that a quantity of its product's size takes."""
         for op in problem.operations:
+            load = op.time * self.sizes[op.product]
+            self.unit_loads[op.machine] = max(self.unit_loads[op.machine], load)
             self.alternatives[op.product].setdefault(op.step, []).append(op.machine)
         self.legs: dict[tuple[str, int], list[Leg]] = defaultdict(list)
         self.used = {machine.name: [0.0] * problem.period_count for machine in problem.machines}
@@ -56,7 +63,8 @@ class _Evaluator:
             self.used[load.machine][load.period - 1] += operation.time * load.quantity
             self.money["operations"] -= operation.cost * load.quantity
             leaves = load.period + operation.lead
-            if leaves > self.problem.period_count and exceeds(load.quantity, 0):
+            real = exceeds(load.quantity, 0, self.sizes[load.product])
+            if real and leaves > self.problem.period_count:
                 self._breach(
                     load,
                     f"{load.machine} has a lead of {operation.lead:,}, so this load would come "
@@ -85,7 +93,7 @@ class _Evaluator:
         released = _by_period((leg.enters, leg.quantity) for leg in steps[0])
         finished = _by_period((leg.leaves, leg.quantity) for leg in steps[-1])
         self.tables["releases"] += [
-            {"product": name, "period": period, "quantity": denoise(quantity)}
+            {"product": name, "period": period, "quantity": denoise(quantity, self.sizes[name])}
             for period, quantity in sorted(released.items())
             if quantity
         ]
@@ -99,7 +107,8 @@ class _Evaluator:
         loaded = _by_period((leg.enters, leg.quantity) for leg in after)
         for period in sorted({*arriving, *loaded}):
             come, go = arriving.get(period, 0.0), loaded.get(period, 0.0)
-            if period <= self.problem.period_count and exceeds(max(come, go), min(come, go)):
+            differ = exceeds(max(come, go), min(come, go), self.sizes[product])
+            if differ and period <= self.problem.period_count:
                 yield (
                     f"{product}, step {step + 1}, {self.problem.period_name(period)}: "
                     f"{number(come)} units arrive from step {step}, but {number(go)} are loaded."
@@ -109,6 +118,7 @@ class _Evaluator:
         self, product: Product, released: dict[int, float], finished: dict[int, float]
     ) -> None:
         made = due = 0.0
+        size = self.sizes[product.name]
         for period, demand in enumerate(product.demand, 1):
             output = finished.get(period, 0.0)
             made, due = made + output, due + demand
@@ -120,18 +130,19 @@ class _Evaluator:
             self.money["holding"] -= product.holding_cost * held
             self.money["backlog"] -= product.backlog_cost * late
             allowed = late if product.max_backlog is None else product.max_backlog[period - 1]
-            if exceeds(due, due - late + allowed):
+            if exceeds(due, due - late + allowed, size):
                 self.violations.append(
                     f"{product.name} is {number(late)} behind its demand at the end of "
                     f"{self.problem.period_name(period)}, and max_backlog is {number(allowed)}."
                 )
             self.tables["stock"].append(
                 {"product": product.name, "period": period, "demand": demand}
-                | {"released": denoise(released.get(period, 0.0)), "finished": denoise(output)}
-                | {"stock": denoise(held), "backlog": denoise(late)}
+                | {"released": denoise(released.get(period, 0.0), size)}
+                | {"finished": denoise(output, size)}
+                | {"stock": denoise(held, size), "backlog": denoise(late, size)}
             )
         wanted = max(due - product.initial_inventory, 0.0)
-        if not self.problem.sell_surplus and exceeds(made, wanted):
+        if not self.problem.sell_surplus and exceeds(made, wanted, size):
             self.violations.append(
                 f"{product.name}: {number(made)} units are finished, but demand less opening "
                 f"stock is {number(wanted)}, and sell_surplus is false."
@@ -140,20 +151,21 @@ class _Evaluator:
     def machine(self, machine: Machine) -> None:
         full = 0
         loads = self.used[machine.name]
+        size = max(min(self.unit_loads[machine.name], 1.0), size_of(max(loads)) * any(loads))
         for period, (used, capacity) in enumerate(zip(loads, machine.capacity, strict=True), 1):
-            if exceeds(used, capacity):
+            if exceeds(used, capacity, size):
                 self.violations.append(
                     f"{machine.name}, {self.problem.period_name(period)}: the work takes "
                     f"{number(used)}, and the capacity is {number(capacity)}."
                 )
-            full += used > 0 and not exceeds(capacity, used)
+            full += used > 0 and not exceeds(capacity, used, 0)
             self.tables["load"].append(
                 {"machine": machine.name, "period": period}
-                | {"used": denoise(used), "capacity": capacity}
+                | {"used": denoise(used, size), "capacity": capacity}
             )
         used, capacity = sum(loads), sum(machine.capacity)
         self.tables["utilisation"].append(
-            {"machine": machine.name, "used": denoise(used), "capacity": denoise(capacity)}
+            {"machine": machine.name, "used": denoise(used, size), "capacity": denoise(capacity, 0)}
             | {"percent": round(100 * used / capacity, 1) if capacity else 0.0}
             | {"periods_full": full}
         )

@@ -20,7 +20,8 @@ def obstacles(problem: RoutingData) -> Iterator[str]:
     for p, product in enumerate(plant.products):
         if missing := out_of_reach(plant, p):
             lead = plant.shortest_lead(p)
-            first = next(t for t, need in enumerate(least_output(product)) if exceeds(need, 0))
+            needs = enumerate(least_output(product))
+            first = next(t for t, need in needs if exceeds(need, 0, plant.sizes[p]))
             last = min(lead, len(plant.periods))
             yield (
                 f"No plan exists: {product.name} must deliver in {problem.period_name(first + 1)}, "
@@ -34,7 +35,7 @@ def obstacles(problem: RoutingData) -> Iterator[str]:
 def out_of_reach(plant: Plant, p: int) -> float:
     """The units that are needed before any can be finished."""
     missing = max(least_output(plant.products[p])[: plant.shortest_lead(p)], default=0.0)
-    return missing if exceeds(missing, 0) else 0.0
+    return missing if exceeds(missing, 0, plant.sizes[p]) else 0.0
 
 
 def _overloads(problem: RoutingData, plant: Plant) -> Iterator[str]:
@@ -61,7 +62,7 @@ def _overloads(problem: RoutingData, plant: Plant) -> Iterator[str]:
         capacity = accumulate(map(sum, zip(*(each.capacity for each in machines), strict=True)))
         needs = map(sum, zip(*(work[home] for home in tied), strict=True))
         for period, (need, available) in enumerate(zip(needs, capacity, strict=True), 1):
-            if exceeds(need, available):
+            if exceeds(need, available, 0):
                 overloaded.append(group)
                 verb, has = ("needs", "has") if len(group) == 1 else ("together need", "have")
                 owners = sorted(set().union(*(products[home] for home in tied)))

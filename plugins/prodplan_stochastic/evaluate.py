@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import Any
 
@@ -23,10 +24,11 @@ def evaluate(problem: StochasticLotSizingData, plan: LotPlan) -> Evaluation:
         evaluator.item(item, made[item.name])
     for t in range(problem.period_count):
         evaluator.period(t, [(item, made[item.name][t]) for item in problem.items])
-    parts = {name: denoise(cost) for name, cost in evaluator.costs.items()}
+    money = min(sum(evaluator.costs.values()), 1.0)
+    parts = {name: denoise(cost, money) for name, cost in evaluator.costs.items()}
     service = evaluator.tables["service"]
     return Evaluation(
-        denoise(sum(parts.values())),
+        denoise(sum(parts.values()), money),
         parts=parts,
         violations=evaluator.violations,
         tables=evaluator.tables,
@@ -59,6 +61,8 @@ class _Evaluator:
     def item(self, item: Item, made: list[float]) -> None:
         """One item through all periods."""
         net, std, held, late = item.initial_inventory, 0.0, 0.0, 0.0
+        size = max(item.mean) or item.initial_inventory or 1.0
+        tidy = functools.partial(_tidy, size=size)
         for t, quantity in enumerate(made):
             # A lot first serves the demand that is waiting, which was counted when it arose.
             waiting = expected_excess(-net - quantity, std)
@@ -68,9 +72,9 @@ class _Evaluator:
             held, late = held + stock, late + backorders
             self.tables["stock"].append(
                 {"item": item.name, "period": t + 1, "demand": item.mean[t], "made": quantity}
-                | {"stock": _tidy(stock), "backorders": _tidy(backorders)}
-                | {"backlog": _tidy(backlog)}
-                | {"low": _tidy(net - _BAND * std), "high": _tidy(net + _BAND * std)}
+                | {"stock": tidy(stock), "backorders": tidy(backorders)}
+                | {"backlog": tidy(backlog)}
+                | {"low": tidy(net - _BAND * std), "high": tidy(net + _BAND * std)}
             )
         setups, demand = sum(quantity > 0 for quantity in made), sum(item.mean)
         reached = 1 - late / demand if demand else 1.0
@@ -84,8 +88,8 @@ class _Evaluator:
         self.costs["holding"] += item.holding_cost * held
         self.tables["service"].append(
             {"item": item.name, "target": item.fill_rate, "fill_rate": denoise(reached)}
-            | {"backorders": _tidy(late), "mean_stock": _tidy(held / len(made)), "setups": setups}
-            | {"cost": denoise(item.setup_cost * setups + item.holding_cost * held)}
+            | {"backorders": tidy(late), "mean_stock": tidy(held / len(made)), "setups": setups}
+            | {"cost": denoise(item.setup_cost * setups + item.holding_cost * held, 0)}
         )
 
     def period(self, t: int, made: list[tuple[Item, float]]) -> None:
@@ -95,13 +99,17 @@ class _Evaluator:
         setup_time = sum(item.setup_time for item, _ in lots)
         used = run_time + setup_time
         capacity = None if self.problem.capacity is None else self.problem.capacity[t]
-        if capacity is not None and exceeds(used, capacity):
+        if capacity is not None and exceeds(used, capacity, 0):
             self.violations.append(
                 f"In {self.problem.period_name(t + 1)} the work takes {number(used)}, and the "
                 f"capacity is {number(capacity)}."
             )
         self.tables["load"].append(
-            {"period": t + 1, "run_time": denoise(run_time), "setup_time": denoise(setup_time)}
+            {
+                "period": t + 1,
+                "run_time": denoise(run_time, 0),
+                "setup_time": denoise(setup_time, 0),
+            }
             | {"capacity": capacity}
         )
         rows = self.tables["stock"][t :: self.problem.period_count]
@@ -112,6 +120,6 @@ class _Evaluator:
         )
 
 
-def _tidy(units: float) -> float:
+def _tidy(units: float, size: float) -> float:
     """An expected number of units, without the far tail's 1e-40."""
-    return round(units, 9) + 0.0
+    return round(units, 9 - min(math.floor(math.log10(size)), 0)) + 0.0

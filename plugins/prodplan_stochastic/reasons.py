@@ -32,7 +32,7 @@ def _first_overload(problem: StochasticLotSizingData, plant: Plant, needed: Arra
     work = plant.unit_time * needed + plant.setup_time * (needed > 0)
     totals = zip(work.sum(axis=0).tolist(), plant.capacity.cumsum().tolist(), strict=True)
     for t, (need, available) in enumerate(totals):
-        if exceeds(need, available):
+        if exceeds(need, available, 0):
             heaviest = np.argsort(-work[:, t], kind="stable")[: np.count_nonzero(work[:, t])]
             names = [problem.items[k].name for k in heaviest]
             rates, needs = ("rate", "needs") if len(names) == 1 else ("rates", "need")
@@ -47,7 +47,7 @@ def _first_overload(problem: StochasticLotSizingData, plant: Plant, needed: Arra
 def _out_of_reach(problem: StochasticLotSizingData, plant: Plant, needed: Array) -> Iterator[str]:
     """The items that fail even alone, since each period that they use takes a setup."""
     possible = plant.reach - plant.opening
-    short = needed > possible + TOLERANCE * np.maximum(possible, 1.0)
+    short = needed > possible + TOLERANCE * np.maximum(possible, plant.mean[:, -1:])
     for k in np.flatnonzero(short.any(axis=1))[:_ITEMS_NAMED]:
         item, t = problem.items[k], int(short[k].argmax())
         yield (

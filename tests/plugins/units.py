@@ -1,6 +1,6 @@
 """The same problem in other units, and with its rows in another order, has the same answer."""
 
-import contextlib
+import itertools
 import os
 import random
 from typing import NamedTuple
@@ -66,18 +66,20 @@ def assert_same_answer(problem, in_units, ways, seed, *, changes=CHANGES, gap=0.
 
     known = solve(problem, *ways[0], SOLVERS[0])
     assert known.status in ("optimal", "infeasible", "unbounded")
-    for at, (method, options) in enumerate(ways):
+    noise = 1e-7 * sum(map(abs, known.parts.values())) or 1e-9
+    for (at, way), solver in itertools.product(enumerate(ways), SOLVERS):
         units = changes[(seed + 3 * at) % len(changes)]
         changed, factor = in_units(problem, units)
-        for solver in SOLVERS:
-            where = f"{method} {options} on {solver}, {units}"
-            with contextlib.suppress(*[prodplan.DeclinedError] * bool(at)):
-                result = solve(changed, method, options, solver)
-                assert (result.status, result.warnings) == (known.status, known.warnings), where
-                if known.status == "optimal":
-                    noise = 1e-7 * sum(map(abs, known.parts.values())) or 1e-9
-                    expected = pytest.approx(known.objective, rel=rel, abs=noise)
-                    assert result.objective / factor == expected, where
+        try:
+            result = solve(changed, *way, solver)
+        except prodplan.DeclinedError:
+            with pytest.raises(prodplan.DeclinedError):
+                solve(problem, *way, solver)
+            continue
+        where = f"{way} on {solver}, {units}: {result.objective}, {result.bound}, {result.reasons}"
+        assert (result.status, result.warnings) == (known.status, known.warnings), where
+        if known.status == "optimal":
+            assert result.objective / factor == pytest.approx(known.objective, rel, noise), where
         if known.changes and not at:
-            mended = solve(changed.with_changes(result.changes), method, options, solver)
-            assert mended.status in ("optimal", "unbounded"), f"the remedy of {where}"
+            mended = solve(changed.with_changes(result.changes), *way, solver)
+            assert mended.status in ("optimal", "unbounded"), f"{mended.status} once mended: {where}"

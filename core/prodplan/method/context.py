@@ -160,6 +160,14 @@ class Context(Generic[PlanT]):
 
         return stretch(model, rows, weights or {}, time_limit)
 
+    def units(self, model: mip.Model) -> tuple[list[float], list[float], float]:
+        """Units for the model's variables, rows and objective in which they are of ordinary size.
+
+        `optimize` needs none. They serve a method whose own arithmetic has tolerances.
+        """
+        units: tuple[list[float], list[float], float] = model.solver.units()
+        return units
+
     def solve(
         self,
         problem: Problem[OtherPlan],

@@ -15,7 +15,7 @@ from prodplan.solver.program import Floats, Program
 from prodplan.solver.propagation import implied_bounds
 
 # The weights of evidence, beside 1 for a term of a row.
-_EQUATION, _LIMIT, _PRIOR = 2.0, 0.2, 1e-6
+_EQUATION, _LIMIT, _COST, _PRIOR = 2.0, 0.2, 1e-3, 1e-6
 # In powers of two: how far off a term may be before it counts as an outlier.
 _SPREAD, _SPREAD_OF_LIMITS = 5.0, 2.0
 _REWEIGHTINGS, _STEPS = 4, 40
@@ -31,11 +31,14 @@ class Magnitudes(NamedTuple):
 
 
 def estimate(program: Program) -> Magnitudes:
-    """The nodes of the fit are the rows, then the columns, and last the number 1."""
-    height, one = program.height, program.height + program.width
-    lower, upper = implied_bounds(program)
+    """The nodes of the fit are the rows, then the columns, the objective, and the number 1."""
+    height, objective = program.height, program.height + program.width
+    one = objective + 1
+    lower, upper = implied_bounds(program, safe=False)
     reach = np.maximum(abs(lower), abs(upper))
-    used = (program.values != 0) & (reach[program.columns] > 0)
+    # A row that holds a variable at 0 can do so only while its factor is in the solver's sight.
+    counts = (reach > 0) | ((program.lower < program.upper) & ~program.integer)
+    used = (program.values != 0) & counts[program.columns]
     rows, columns, sizes = program.rows[used], program.columns[used], abs(program.values[used])
     binary, equation = program.binary[columns], program.row_lower == program.row_upper
     side = abs(np.where(np.isfinite(program.row_upper), program.row_upper, program.row_lower))
@@ -48,6 +51,13 @@ def estimate(program: Program) -> Magnitudes:
     logs = np.log2(np.concatenate([sizes, side[sided], reach[bounded]]))
     is_limit = np.concatenate([binary & ~equation[rows], ~equation[sided], bounded >= 0])
     weights = np.where(is_limit, _LIMIT, np.where(tails == one, _EQUATION, 1.0))
+    # Costs size the variables that no limit does.
+    costly = np.flatnonzero((program.cost != 0) & counts & ~program.binary)
+    tails = np.append(tails, height + costly)
+    heads = np.append(heads, np.full(len(costly), objective))
+    logs = np.append(logs, np.log2(abs(program.cost[costly])))
+    is_limit = np.append(is_limit, np.zeros(len(costly), bool))
+    weights = np.append(weights, np.full(len(costly), _COST))
     fit, trust = np.append(np.full(one, float(TYPICAL)), 0.0), 1.0
     for _ in range(_REWEIGHTINGS):
         fit = _least_squares(tails, heads, logs, weights * trust, fit)
@@ -55,14 +65,14 @@ def estimate(program: Program) -> Magnitudes:
         trust = 1 / (1 + (over / np.where(is_limit & (over > 0), _SPREAD_OF_LIMITS, _SPREAD)) ** 2)
     # No majority of loose limits may outvote one that is tight.
     with np.errstate(divide="ignore"):
-        of_columns = np.minimum(fit[height:one], np.where(reach > 0, np.log2(reach), np.inf))
+        of_columns = np.minimum(fit[height:objective], np.where(reach > 0, np.log2(reach), np.inf))
     of_columns = np.where(program.integer, np.maximum(of_columns, 0.0), of_columns)
     of_columns[program.binary] = 0.0
     largest = np.full(height, -np.inf)
     np.maximum.at(largest, rows, np.log2(sizes) + of_columns[columns])
     of_rows = np.where(np.isfinite(largest), np.minimum(fit[:height], largest + _SPREAD), TYPICAL)
     # A row whose variables are all 0 is kept or broken by its right side alone.
-    alone = ~np.isfinite(largest)
+    alone = np.bincount(rows, reach[columns] > 0, height) == 0
     given = abs(np.where(np.isfinite(program.row_upper), program.row_upper, program.row_lower))
     alone &= (given > 1e-11) & (given < 1)
     of_rows[alone] = np.log2(given[alone])

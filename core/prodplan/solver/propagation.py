@@ -44,8 +44,11 @@ class _AtMost:
         return np.bincount(self.side, terms, len(self.limit)).astype(float)[self.side]
 
 
-def implied_bounds(program: Program) -> tuple[Floats, Floats]:
-    """Lower and upper bounds that every solution keeps."""
+def implied_bounds(program: Program, *, safe: bool = True) -> tuple[Floats, Floats]:
+    """Lower and upper bounds that every solution keeps.
+
+    Unless they must be `safe`, one that is within a rounding error of 0 is 0.
+    """
     rows = _AtMost.of(program)
     lower, upper = program.lower, program.upper
     rising, limit = rows.values > 0, rows.limit[rows.side]
@@ -53,7 +56,10 @@ def implied_bounds(program: Program) -> tuple[Floats, Floats]:
         least = rows.terms(lower, upper)
         endless = np.isinf(least)
         least[endless] = 0.0
-        room = limit - rows.total(least) + least + _ROUNDING * (rows.total(abs(least)) + abs(limit))
+        rounding = _ROUNDING * (rows.total(abs(least)) + abs(limit))
+        room = limit - rows.total(least) + least + rounding
+        if not safe:
+            room[abs(room) <= 100 * rounding] = 0.0
         room[rows.total(endless.astype(float)) > endless] = np.inf
         reach = room / abs(rows.values)
         reach = np.where(program.integer[rows.columns], np.floor(reach + 1e-6), reach)

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import functools
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
+import attrs
 import mip
 import numpy as np
 from mip import OptimizationStatus as Status
 
 from prodplan.solver.engine import Answer, Ending, Engine, Request
-from prodplan.solver.program import Floats
+from prodplan.solver.far_limits import keeps_far_limits, without_far_limits
+from prodplan.solver.program import Floats, Program
 from prodplan.solver.scaling import Scaled, Scaler
 from prodplan.solver.storage import Storage
 from prodplan.solver.verdicts import solve_and_confirm
@@ -27,6 +30,7 @@ _STATUSES: dict[Ending, Any] = {
 }
 # In the solver's units. Scaled back up, such a value could pass for a real quantity.
 _ROUNDING_ERROR = 1e-9
+_SHORTEST_RERUN = 0.01
 
 
 def _accessors(limit: str) -> tuple[Callable[[Any], Any], Callable[[Any, Any], None]]:
@@ -50,6 +54,7 @@ class Session(Storage):
         self._new_engine = functools.partial(engine_class, model)
         self._engine: Engine | None = None
         self._scaler = Scaler()
+        self._far_limits_bind = False
         self._start: list[tuple[mip.Var, float]] = []
         self._units: tuple[float, Floats] = 1.0, np.ones(0)
         self._answer = Answer("stopped")
@@ -59,17 +64,36 @@ class Session(Storage):
 
     def optimize(self, relax: bool = False, lp_preprocess: bool = False) -> Any:
         linear = relax or not self.num_int()
-        scaled = self._scaler.scaled(self.program(), search=not linear)
+        program, began = self.program(), time.monotonic()
+        seconds = self.limits["seconds"]
+        if not self._far_limits_bind and (relaxed := without_far_limits(program)):
+            start, answer = self._start, self._solve(relaxed, linear, seconds)
+            kept = answer.values is None or keeps_far_limits(program, relaxed, answer.values)
+            if kept and answer.ending not in ("unbounded", "error"):
+                self._take(answer)
+                return self.get_status()
+            self._far_limits_bind, self._scaler, self._start = True, Scaler(), start
+            seconds = max(seconds - (time.monotonic() - began), _SHORTEST_RERUN)
+        self._take(self._solve(program, linear, seconds))
+        return self.get_status()
+
+    def units(self) -> tuple[list[float], list[float], float]:
+        """The work behind `Context.units`."""
+        program = self.program()
+        scaled = Scaler().scaled(without_far_limits(program) or program, search=False)
+        return scaled.column_units.tolist(), scaled.row_units.tolist(), scaled.cost_unit
+
+    def _solve(self, program: Program, linear: bool, seconds: float) -> Answer:
+        scaled = self._scaler.scaled(program, search=not linear)
         self._units = scaled.cost_unit, scaled.column_units
         self.doubt = self._doubt(scaled)
         if not (self._engine and self._engine.can_become(scaled.program)):
             self._engine = self._new_engine()
-        request = self._request(scaled, linear)
+        request = attrs.evolve(self._request(scaled, linear), seconds=seconds)
         answer = solve_and_confirm(self._engine, self._new_engine, scaled.program, request)
         if self.doubt and answer.ending != "error":
             answer = answer._replace(ending="feasible" if answer.solved else "stopped", bound=None)
-        self._take(_unscaled(answer, scaled))
-        return self.get_status()
+        return _unscaled(answer, scaled)
 
     def _request(self, scaled: Scaled, linear: bool) -> Request:
         start, self._start = self._start, []
@@ -194,12 +218,14 @@ def _unscaled(answer: Answer, scaled: Scaled) -> Answer:
     values, money, units = answer.values, scaled.cost_unit, scaled.column_units
     if values is not None:
         values = np.where((abs(values) < _ROUNDING_ERROR) & (units > 1), 0.0, values * units)
-    bound = answer.bound
-    if answer.objective is not None and bound is not None:
-        bound = answer.objective if abs(answer.objective - bound) < _ROUNDING_ERROR else bound
+    objective, bound = answer.objective, answer.bound
+    if objective is not None and abs(objective) < _ROUNDING_ERROR and money > 1:
+        objective = 0.0
+    if objective is not None and bound is not None:
+        bound = objective if abs(objective - bound) < _ROUNDING_ERROR else bound
     return Answer(
         answer.ending,
-        times(answer.objective, money),
+        times(objective, money),
         times(bound, money),
         values,
         times(answer.reduced_costs, money / units),

@@ -23,7 +23,7 @@ def build(
     def read() -> BlockPlan:
         plan = plan_of(problem, [variable.x for variable in variables])
         if duals := context.duals(model, dict(enumerate(rows))):
-            add_prices(context, problem, duals.values())
+            add_prices(context, problem, list(duals.values()))
         return plan
 
     return read

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 
 from prodplan import Context
 from prodplan.toolkit import denoise
@@ -52,14 +52,16 @@ def split_linking_variables(program: BlockProgram) -> list[int]:
 
 
 def plan_of(problem: BlockLP, values: Iterable[float]) -> BlockPlan:
-    return BlockPlan(
-        [
-            Value(each.name, float(round(value)) if problem.is_integer(each) else denoise(value))
-            for each, value in zip(problem.variables, values, strict=True)
-        ]
-    )
+    tidied = []
+    for each, value, size in zip(problem.variables, values, problem.sizes.variables, strict=True):
+        lower, upper = limits_of(each)
+        within = min(max(denoise(value, size), lower), upper)
+        tidied.append(Value(each.name, float(round(value)) if problem.is_integer(each) else within))
+    return BlockPlan(tidied)
 
 
-def add_prices(context: Context, problem: BlockLP, prices: Iterable[float]) -> None:
+def add_prices(context: Context, problem: BlockLP, prices: Sequence[float]) -> None:
+    size = min(max(map(abs, prices), default=1.0), 1.0)
     rows = zip(problem.constraints, prices, strict=True)
-    context.add_table("prices", [{"row": row.name, "price": denoise(price)} for row, price in rows])
+    table = [{"row": row.name, "price": denoise(price, size)} for row, price in rows]
+    context.add_table("prices", table)

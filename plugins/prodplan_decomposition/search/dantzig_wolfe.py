@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -16,6 +17,7 @@ from prodplan_decomposition.search.column_generation import ColumnGeneration, Ve
 from prodplan_decomposition.search.layout import Layout, Vector
 from prodplan_decomposition.search.options import DecompositionOptions
 from prodplan_decomposition.search.pricing import Subproblem, Subproblems
+from prodplan_decomposition.search.scaling import Scaling
 
 _NOISE = 1e-6
 # Checking plans on the way may take this share of the time.
@@ -59,35 +61,50 @@ def decompose(
         context.report_infeasible()
         return None
     options = options or DecompositionOptions()
-    layout = Layout(program)
-    subproblems = Subproblems(context, layout.blocks, options.processes)
-    try:
-        return _Search(context, layout, subproblems, read_plan, options).run(start)
-    finally:
-        subproblems.dismiss()
+    scaling = Scaling(context, program)
+    points = [scaling.scaled_point(point) for point in start]
+    if relaxed := scaling.without_far_limits():
+        with contextlib.suppress(_FarLimitError):
+            return _Search(context, scaling, relaxed, read_plan, options).run(points)
+    return _Search(context, scaling, scaling.program, read_plan, options).run(points)
+
+
+class _FarLimitError(Exception):
+    """A limit that was left out matters."""
 
 
 class _Search:
+    """On the scaled programme, or on that without its far limits."""
+
     def __init__(
         self,
         context: Context,
-        layout: Layout,
-        subproblems: Subproblems,
+        scaling: Scaling,
+        program: BlockProgram,
         read_plan: Callable[[Sequence[float]], Plan],
         options: DecompositionOptions,
     ) -> None:
         self._context = context
-        self._layout = layout
-        self._subproblems = subproblems
+        self._scaling = scaling
+        self._is_relaxed = program is not scaling.program
+        self._layout = Layout(program)
+        self._money = self._layout.sign * scaling.money
+        self._subproblems = Subproblems(context, self._layout.blocks, options.processes)
         self._read_plan = read_plan
         self._options = options
-        self._generation = ColumnGeneration(context, layout, subproblems, options)
+        self._generation = ColumnGeneration(context, self._layout, self._subproblems, options)
         self._history: list[dict[str, Any]] = []
         self._reported_cost = math.inf
         self._report_seconds = 0.0
         self._report_due = 0.0
 
     def run(self, start: Iterable[Mapping[int, float]]) -> Solution | None:
+        try:
+            return self._finish(self._rounds(start))
+        finally:
+            self._subproblems.dismiss()
+
+    def _rounds(self, start: Iterable[Mapping[int, float]]) -> Verdict | None:
         context, generation = self._context, self._generation
         most_to_finish, began = _MOST_TIME_TO_FINISH * context.time_left, time.monotonic()
         verdict = generation.first(start)
@@ -95,21 +112,21 @@ class _Search:
         while True:
             self._record()
             if verdict or generation.count == self._options.max_rounds:
-                return self._finish(verdict)
+                return verdict
             if time.monotonic() >= self._report_due:
                 self._report_mix()
             to_finish = min(2 * slowest_round + 3 * self._report_seconds, most_to_finish)
             reserve = to_finish if generation.master.phase == 2 else 0.0
             if context.time_left <= reserve and context.should_stop(reserve):
-                return self._finish(None)
+                return None
             began = time.monotonic()
             verdict = generation.next()
             slowest_round = max(slowest_round, time.monotonic() - began)
 
     def _record(self) -> None:
-        generation, master, sign = self._generation, self._generation.master, self._layout.sign
-        bound = sign * generation.bound + 0.0 if math.isfinite(generation.bound) else None
-        objective = sign * master.best_cost + 0.0 if master.best_cost < math.inf else None
+        generation, master, money = self._generation, self._generation.master, self._money
+        bound = money * generation.bound + 0.0 if math.isfinite(generation.bound) else None
+        objective = money * master.best_cost + 0.0 if master.best_cost < math.inf else None
         self._context.report_bound(bound)
         self._history.append(
             {"round": generation.count, "phase": master.phase, "objective": objective}
@@ -127,8 +144,9 @@ class _Search:
             self._publish_history()
 
     def _report(self, values: Vector) -> bool:
-        objective = self._layout.sign * (self._layout.cost @ values + self._layout.constant)
-        return self._context.report(self._read_plan(values.tolist()), objective).feasible
+        objective = self._money * (self._layout.cost @ values + self._layout.constant)
+        plan = self._read_plan(self._scaling.values(values))
+        return self._context.report(plan, objective).feasible
 
     def _publish_history(self) -> None:
         self._context.add_table("rounds", self._history)
@@ -148,6 +166,8 @@ class _Search:
             return None
         boundless = master.phase == 2 and self._generation.bound == -math.inf
         if verdict == "unbounded" or (boundless and master.falls_without_end()):
+            if self._is_relaxed:
+                raise _FarLimitError
             context.report_unbounded()
             return None
         if verdict == "stuck" and not context.should_stop():
@@ -162,6 +182,8 @@ class _Search:
                 context.report_no_plan("No plan was found in the rounds allowed. Raise max_rounds.")
             return None
         self._report_mix()
+        if self._is_relaxed and not self._report(master.best_values) and context.time_left:
+            raise _FarLimitError
         prices = self._prices() if verdict == "optimal" else None
         values = master.best_values
         if self._options.polish and self._report(reoptimised := self._reoptimised(values)):
@@ -170,14 +192,16 @@ class _Search:
             self._close_gap_within_noise()
         points = (column for column in master.columns if not column.is_ray)
         columns = [
-            dict(zip(each.variables.tolist(), each.values.tolist(), strict=True)) for each in points
+            self._scaling.point(zip(each.variables.tolist(), each.values.tolist(), strict=True))
+            for each in points
         ]
-        return Solution(values.tolist(), prices, columns)
+        return Solution(self._scaling.values(values), prices, columns)
 
     def _close_gap_within_noise(self) -> None:
         """Near an objective of 0, noise alone would leave a wide relative gap."""
         objective, bound = self._context.objective, self._context.bound
-        if objective is not None and bound is not None and abs(objective - bound) <= _NOISE:
+        noise = _NOISE * self._scaling.money
+        if objective is not None and bound is not None and abs(objective - bound) <= noise:
             self._context.report_bound(objective)
 
     def _prices(self) -> list[float] | None:
@@ -193,7 +217,7 @@ class _Search:
             if duals.get(k) is None:
                 return None
             prices[block.rows] = duals[k]
-        return [layout.sign * price + 0.0 for price in prices.tolist()]
+        return [layout.sign * price + 0.0 for price in self._scaling.prices(prices)]
 
     def _reoptimised(self, values: Vector) -> Vector:
         """Each block's best point with its share of the linking rows, and of their slack."""

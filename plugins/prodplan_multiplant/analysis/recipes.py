@@ -10,8 +10,6 @@ from prodplan.toolkit import number
 from prodplan_multiplant.analysis.formulas import Formula, FormulaError, Traits
 from prodplan_multiplant.data import Intake, Lot, MultiPlantData, Recipe, Recipes
 
-_NOISE = 1e-12
-
 
 def work_out(problem: MultiPlantData) -> Recipes:
     """Raises InputError with each formula that fails, and the first lot on which it does."""
@@ -90,10 +88,10 @@ class _IntakeFormulas:
         except FormulaError as error:
             self._complain(field, entry, given, f"{error.args[0]} for {where}", error.args[1])
             return 0.0
-        if entry is not None and value < -_NOISE:
+        if entry is not None and value < 0:
             advice = "An amount is at least 0: use max(0, ...), or keep the lot out with accepts."
             self._complain(field, entry, given, f"gives {number(value)} for {where}", advice)
-        return value if abs(value) > _NOISE else 0.0
+        return value
 
     def _complain(self, field: str, entry: str | None, text: str, cause: str, advice: str) -> None:
         shown = text if len(text) <= 60 else f"{text[:57]}..."

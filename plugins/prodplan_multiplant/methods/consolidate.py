@@ -71,7 +71,7 @@ def _working_cells(problem: MultiPlant, context: Context[SeasonPlan]) -> set[Cel
     if not any(plant.has_costs for plant in problem.plants):
         return cells
     season = Season(problem)
-    choices = Choices(season, context)
+    choices = Choices(season, context, for_best_plan=True)
     choices.add_openings()
     model = context.model("max")
     variables, _ = season.program.fill(model)
@@ -121,7 +121,8 @@ class _Runs:
     def _short(self) -> dict[Cell, float]:
         """The runs that are too short, each with its share of its `min_run`."""
         levels = ((key, self._level(key).x, least) for key, least in self.least.items())
-        return {key: x / least for key, x, least in levels if x > 1e-9 and exceeds(least, x)}
+        shares = ((key, x / least) for key, x, least in levels)
+        return {key: share for key, share in shares if share > 1e-12 and exceeds(1, share)}
 
     def settle(self) -> bool:
         """Drops or fills up the short runs, the clearest first, and reports the plan."""
@@ -173,8 +174,8 @@ class _Runs:
 
     def rebalance(self, plan: SeasonPlan) -> None:
         """Reports the best plan that has the same runs as this one."""
-        running = {(run.process, run.period) for run in plan.runs if exceeds(run.level, 0)}
-        if self._try({key: key in running for key in self.least}):
+        levels = {(run.process, run.period): run.level for run in plan.runs}
+        if self._try({key: levels.get(key, 0) > least / 2 for key, least in self.least.items()}):
             self._report()
 
     def _report(self) -> bool:

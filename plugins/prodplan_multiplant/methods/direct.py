@@ -18,7 +18,7 @@ def build(
     problem: MultiPlant, model: mip.Model, context: prodplan.Context[SeasonPlan]
 ) -> Callable[[], SeasonPlan]:
     season = Season(problem)
-    choices = Choices(season, context)
+    choices = Choices(season, context, for_best_plan=True)
     choices.add_min_runs()
     choices.add_openings()
     variables, rows = season.program.fill(model)

@@ -28,12 +28,14 @@ def remedies(problem: MultiPlant, context: Context) -> Iterator[Change]:
     choose_lp_method(model, context)
     soft = [*season.target_rows.values(), *season.must_take_rows.values()]
     moves = context.stretch(model, {row: rows[row] for row in soft}) or {}
-    duals = context.duals(model, {key: rows[row] for key, row in season.capacity_rows.items()})
+    capacities = {key: rows[row] for key, row in season.capacity_rows.items()}
+    duals = context.duals(model, capacities) or {}
     missing = {key: -moves[row] for key, row in season.target_rows.items() if row in moves}
     left = {key: -moves[row] for key, row in season.must_take_rows.items() if row in moves}
     changes = [_lowered(problem, *each) for each in missing.items()]
     changes += _released(problem, left)
-    if changes and (full := [key for key, dual in (duals or {}).items() if abs(dual) > 1e-9]):
+    noise = 1e-9 * max(map(abs, duals.values()), default=0.0)
+    if changes and (full := [key for key, dual in duals.items() if abs(dual) > noise]):
         changes[-1] = attrs.evolve(
             changes[-1], message=f"{changes[-1].message} {_bottlenecks(problem, full)}"
         )

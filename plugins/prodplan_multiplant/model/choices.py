@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from prodplan import Context, DeclinedError
 from prodplan.toolkit import exceeds
-from prodplan_decomposition import BlockProgram
 from prodplan_multiplant.data import Plant
+from prodplan_multiplant.model.limits import most_of
 from prodplan_multiplant.model.season import Cell, Season, Terms
 from prodplan_multiplant.plan import SeasonPlan
 
@@ -18,13 +17,19 @@ _LOOSE = 1.001
 
 
 class Choices:
-    """Adds switches to a season's programme."""
+    """Adds switches to a season's programme.
 
-    def __init__(self, season: Season, context: Context) -> None:
+    With `for_best_plan` they may shut out poor plans, so nothing else may then restrict the model.
+    """
+
+    def __init__(self, season: Season, context: Context, *, for_best_plan: bool = False) -> None:
         self._season = season
         self._program = season.program
-        self._context = context
-        self._linear_rows = list(season.program.rows)
+        problem = season.problem
+        needed = any(x.min_run for x in problem.processes) or any(
+            x.has_costs for x in problem.plants
+        )
+        self._most = most_of(season, context, in_best_plan=for_best_plan) if needed else []
         self.running: dict[Cell, int] = {}
         self.active: dict[Cell, int] = {}
 
@@ -71,7 +76,7 @@ class Choices:
         for (lot, period), takers in self._season.takers.items():
             for plant, terms in takers.items():
                 if (active := self.active.get((plant, period))) is not None:
-                    terms = {**terms, active: -available[lot][period - 1] * _LOOSE}
+                    terms = self._switched(terms, available[lot][period - 1], active)
                     self._program.add_row(f"takes[{lot},{plant},{period}]", terms, upper=0)
 
     def _run_only_when_active(self) -> None:
@@ -85,34 +90,16 @@ class Choices:
         for (name, period), number in season.capacity_rows.items():
             if (active := self.active.get((homes[name], period))) is not None:
                 row = self._program.rows[number]
-                terms = {**row.terms, active: -row.upper * _LOOSE}
+                terms = self._switched(row.terms, row.upper, active)
                 add_row(f"manned[{name},{period}]", terms, upper=0)
+
+    def _switched(self, terms: Mapping[int, float], limit: float, switch: int) -> Terms:
+        """The terms less their limit times a switch. A limit that is out of reach is cut."""
+        reach = sum(amount * self._most[j] for j, amount in terms.items() if amount > 0)
+        return {**terms, switch: -min(limit, reach) * _LOOSE}
 
     def _switch(self, name: str, objective: float = 0.0) -> int:
         return self._program.add_variable(name, objective, upper=1, integer=True)
-
-    @functools.cached_property
-    def _most(self) -> list[float]:
-        """The most that each intake and run can be, whatever the targets."""
-        limits = BlockProgram("max")
-        for _ in self._season.cell_of:
-            limits.add_variable("")
-        for row in self._linear_rows:
-            if row.lower <= 0:
-                limits.add_row("", row.terms, lower=row.lower, upper=row.upper)
-        most = _implied_limits(limits)
-        problem = self._season.problem
-        switched = {each.name for each in problem.processes if each.min_run}
-        costly = {plant.name for plant in problem.plants if plant.has_costs}
-        open_ended = {j: key for key, j in self._season.levels.items() if math.isinf(most[j])}
-        for group in (
-            [j for j, (name, _) in open_ended.items() if name in switched],
-            [j for j in open_ended if self._season.cell_of[j][0] in costly],
-        ):
-            total = _largest_sum(limits, group, self._context) if group else math.inf
-            for j in group:
-                most[j] = min(most[j], total)
-        return most
 
     def plan(self, values: Sequence[float]) -> SeasonPlan:
         """The plan, without the traces of work that a switch at 1e-7 lets through."""
@@ -132,43 +119,19 @@ class Choices:
         """The switches' values in a plan."""
         season = self._season
         values = season.point(plan)
+        lots, processes, _, _ = season.problem.sizes
+        busy = {
+            j
+            for variables, sizes in ((season.taken, lots), (season.levels, processes))
+            for key, j in variables.items()
+            if exceeds(values[j], 0, sizes.get(key[0], 1.0))
+        }
         worked: dict[str, list[int]] = {plant.name: [] for plant in season.problem.plants}
-        for plant, period in {season.cell_of[j] for j, x in values.items() if exceeds(x, 0)}:
+        for plant, period in {season.cell_of[j] for j in busy}:
             worked[plant].append(period)
-        return {
-            on: float(exceeds(values[season.levels[key]], 0)) for key, on in self.running.items()
-        } | {
+        return {on: float(season.levels[key] in busy) for key, on in self.running.items()} | {
             active: float(
                 min(worked[plant], default=math.inf) <= t <= max(worked[plant], default=0)
             )
             for (plant, t), active in self.active.items()
         }
-
-
-def _implied_limits(program: BlockProgram) -> list[float]:
-    """Passes limits from row to row, among variables that are all at least 0."""
-    most = [math.inf] * len(program.variables)
-    sides = [
-        (row.terms, sign, sign * limit)
-        for row in program.rows
-        for sign, limit in ((1, row.upper), (-1, row.lower))
-        if math.isfinite(limit)
-    ]
-    unlimited = len(most) + 1
-    while unlimited > (unlimited := most.count(math.inf)):
-        for terms, sign, limit in sides:
-            slack = limit - sum(sign * a * most[j] for j, a in terms.items() if sign * a < 0)
-            for j, a in terms.items():
-                if sign * a > 0 and slack < sign * a * most[j]:
-                    most[j] = slack / (sign * a)
-    return most
-
-
-def _largest_sum(program: BlockProgram, group: list[int], context: Context) -> float:
-    """A limit for processes that feed each other in a circle, where passing limits on fails."""
-    model = context.model("max")
-    variables, _ = program.fill(model)
-    for j in group:
-        variables[j].obj = 1.0
-    outcome = context.optimize(model)
-    return math.inf if outcome.objective is None else outcome.objective

@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from prodplan import Context
+from prodplan.toolkit import denoise
 from prodplan_multiplant.model.season import Cell, Season
 
 Rows = list[dict[str, Any]]
@@ -25,15 +26,11 @@ def add_prices(
         "target_prices",
         [
             {"product": target.product, "period": target.period, "target": target.field}
-            | {"shadow_price": _tidy(duals[row])}
+            | {"shadow_price": denoise(duals[row], 0)}
             for target, row in season.target_rows.items()
             if target.period
         ],
     )
-
-
-def _tidy(price: float) -> float:
-    return round(price, 8) + 0.0
 
 
 def _lots_and_uses(
@@ -41,6 +38,7 @@ def _lots_and_uses(
 ) -> tuple[Rows, Rows]:
     """A use is worth its yields less its costs and capacity, and a lot is worth its best use."""
     values = [variable.objective for variable in season.program.variables]
+    size = max(map(abs, values), default=0.0)
     of_lots = set(season.lot_rows)
     for number, (row, dual) in enumerate(zip(season.program.rows, duals, strict=True)):
         if dual and number not in of_lots:
@@ -49,7 +47,7 @@ def _lots_and_uses(
     ways: dict[Cell, dict[str, float]] = defaultdict(dict)
     for (lot, intake, period), variable in season.taken.items():
         if season.cell_of[variable] not in closed:
-            ways[lot, period][intake] = _tidy(values[variable])
+            ways[lot, period][intake] = denoise(values[variable], size)
     lots: Rows = []
     uses: Rows = []
     for (lot, period), worth in ways.items():
@@ -58,7 +56,7 @@ def _lots_and_uses(
         lots.append({"lot": lot, "period": period, "shadow_price": price, "best_use": best})
         uses += [
             {"lot": lot, "period": period, "intake": intake}
-            | {"value": value, "reduced_cost": _tidy(price - value)}
+            | {"value": value, "reduced_cost": denoise(price - value, size)}
             for intake, value in worth.items()
         ]
     return lots, uses
@@ -69,7 +67,9 @@ def _capacities(season: Season, duals: Sequence[float], closed: Collection[Cell]
     for resource in season.problem.resources:
         for period in range(1, season.problem.period_count + 1):
             row = season.capacity_rows.get((resource.name, period))
-            price = 0.0 if row is None or (resource.plant, period) in closed else _tidy(duals[row])
+            price = (
+                0.0 if row is None or (resource.plant, period) in closed else denoise(duals[row], 0)
+            )
             rows.append({"resource": resource.name, "period": period, "shadow_price": price})
     return rows
 
@@ -81,5 +81,5 @@ def _products(season: Season, duals: Sequence[float]) -> Rows:
     for product in season.problem.products:
         price = sum(duals[row] for row in season.max_rows.get(product.name, ()))
         price += duals[least[product.name]] if product.name in least else 0.0
-        rows.append({"product": product.name, "shadow_price": _tidy(price)})
+        rows.append({"product": product.name, "shadow_price": denoise(price, 0)})
     return rows

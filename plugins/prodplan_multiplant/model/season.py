@@ -219,13 +219,18 @@ class Season:
         return terms, sum(self._elsewhere.get((product, period), 0.0) for period in periods)
 
     def plan(self, values: Sequence[float]) -> SeasonPlan:
+        sizes = self.problem.sizes
+
+        def amount(variable: int, size: float) -> float:
+            return denoise(values[variable], size) if values[variable] > 1e-9 * size else 0.0
+
+        taken = ((key, amount(j, sizes.lots.get(key[0], 1.0))) for key, j in self.taken.items())
+        runs = (
+            (key, amount(j, sizes.processes.get(key[0], 1.0))) for key, j in self.levels.items()
+        )
         return SeasonPlan(
-            [
-                Delivery(*key, denoise(values[j]))
-                for key, j in self.taken.items()
-                if values[j] > 1e-9
-            ],
-            [Run(*key, denoise(values[j])) for key, j in self.levels.items() if values[j] > 1e-9],
+            [Delivery(*key, quantity) for key, quantity in taken if quantity],
+            [Run(*key, level) for key, level in runs if level],
         )
 
     def point(self, plan: SeasonPlan) -> Terms:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import attrs
 
 from prodplan.toolkit import denoise
+from prodplan_routing.analysis.sizes import quantity_sizes, size_of
 from prodplan_routing.data import Machine, Operation, Product, RoutingData
 from prodplan_routing.plan import Load, LoadPlan
 
@@ -38,6 +39,7 @@ class Plant:
     sell_surplus: bool
     steps: Sequence[Sequence[Step]]
     """For each product, its steps in order."""
+    sizes: Sequence[float]
 
     @classmethod
     def of(cls, problem: RoutingData) -> Plant:
@@ -50,7 +52,10 @@ class Plant:
             list(_steps(p, [by_step[step] for step in sorted(by_step)], index, count))
             for p, by_step in enumerate(rows.values())
         ]
-        return cls(problem.products, problem.machines, range(count), problem.sell_surplus, steps)
+        sizes = list(quantity_sizes(problem).values())
+        return cls(
+            problem.products, problem.machines, range(count), problem.sell_surplus, steps, sizes
+        )
 
     @property
     def all_steps(self) -> list[Step]:
@@ -81,7 +86,7 @@ class Plant:
             [
                 Load(self.products[c.p].name, c.s + 1, self.machines[c.m].name, t + 1, quantity)
                 for c, t, raw in sorted(loads, key=lambda load: (*load[0][:2], load[1], load[0].m))
-                if (quantity := denoise(raw)) > 0
+                if (quantity := denoise(raw, self.sizes[c.p])) > 0
             ]
         )
 
@@ -111,7 +116,7 @@ def least_output(product: Product) -> list[float]:
     if product.max_backlog is None:
         return [0.0] * len(product.demand)
     needs = (
-        denoise(max(due - allowed - product.initial_inventory, 0.0))
+        denoise(max(due - allowed - product.initial_inventory, 0.0), size_of(due))
         for due, allowed in zip(accumulate(product.demand), product.max_backlog, strict=True)
     )
     return list(accumulate(needs, max))

@@ -62,7 +62,7 @@ def route_table(product: str, chains: Iterator[tuple[list[Leg], float]]) -> list
             "product": product,
             "route": " → ".join(machines),
             "lead": lead,
-            "quantity": denoise(total),
+            "quantity": denoise(total, min(total, 1.0)),
         }
         for (machines, lead), total in sorted(totals.items(), key=lambda each: -each[1])
     ]

@@ -90,7 +90,8 @@ class _Generation:
             if outcome.objective is None:
                 break
             quantities, feasible = master.quantities(), not master.falls_short()
-            self._count_round(len(quantities), int((quantities > 1e-9).sum()))
+            used = quantities > 1e-9 * min(master.network.plant.sizes)
+            self._count_round(len(quantities), int(used.sum()))
             if feasible and not master.seeks_profit:
                 return "converged"
             if feasible:

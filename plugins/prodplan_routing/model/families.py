@@ -71,17 +71,18 @@ def add_capacity_value(
     """Tells what one more unit of time adds to the profit, by machine and period."""
     if worth is None:
         return
+    size = min(max(worth.values(), default=0.0), 1.0)
     rows = []
     bottlenecks: list[dict[str, Any]] = []
     for m, machine in enumerate(plant.machines):
-        values = [max(denoise(worth.get((m, t), 0.0)), 0.0) for t in plant.periods]
+        values = [max(denoise(worth.get((m, t), 0.0), size), 0.0) for t in plant.periods]
         rows += [
             {"machine": machine.name, "period": period, "value": value}
             for period, value in enumerate(values, 1)
         ]
         if best := max(values):
             bottlenecks.append(
-                {"machine": machine.name, "mean_value": denoise(sum(values) / len(values))}
+                {"machine": machine.name, "mean_value": denoise(sum(values) / len(values), size)}
                 | {"best_value": best, "period": values.index(best) + 1}
             )
     context.add_table("capacity_value", rows)

@@ -67,10 +67,12 @@ class Master(PathModel):
         self._known: set[bytes] = set()
         super().__init__(network, model, self._unknown(paths))
         self.seeks_profit = True
-        self._shortfalls = []
+        self._shortfalls: dict[mip.Var, float] = {}
+        """Each with the size of its product."""
         for p, t in np.argwhere(urgent).tolist():
             column = mip.Column([self.balance_rows[p, t]], [1.0])
-            self._shortfalls.append(model.add_var(obj=-self._penalty(p), column=column))
+            shortfall = model.add_var(obj=-self._penalty(p), column=column)
+            self._shortfalls[shortfall] = network.plant.sizes[p]
 
     def _penalty(self, p: int) -> float:
         """Well above what a unit can earn or cost, unless capacity is very tight."""
@@ -104,12 +106,14 @@ class Master(PathModel):
         return len(paths)
 
     def falls_short(self) -> bool:
-        return any(shortfall.x > _NO_SHORTFALL for shortfall in self._shortfalls)
+        return any(var.x > _NO_SHORTFALL * size for var, size in self._shortfalls.items())
 
     def seek_feasibility(self) -> None:
         """Phase 1: only the shortfalls count."""
         self._profit, self.seeks_profit = dict(self.model.objective.expr), False
-        self.model.objective = mip.maximize(total(dict.fromkeys(self._shortfalls, -1.0)))
+        self.model.objective = mip.maximize(
+            total({var: -1 / size for var, size in self._shortfalls.items()})
+        )
 
     def seek_profit(self) -> None:
         """Phase 2: nothing can be bought in."""

@@ -77,7 +77,7 @@ class Releases:
                         loads.append((choice, t, share))
                         work[choice.m, t][share] = choice.time
         for (m, t), terms in work.items():
-            most = _EXTRA_TIME * max(1.0, plant.machines[m].capacity[t])
+            most = _EXTRA_TIME * plant.machines[m].capacity[t]
             terms[model.add_var(ub=most, obj=_COST_OF_EXTRA_TIME)] = -1.0
         limit_capacity(plant, model, work)
         if not context.optimize(model).solved:

@@ -35,7 +35,9 @@ class Incumbent:
 
     def is_within(self, gap: float, profit: float) -> bool:
         """Whether a profit is within this gap of the bound."""
-        return profit > -math.inf and self._bound - profit <= max(gap * abs(profit), 1e-9)
+        return profit > -math.inf and self._bound - profit <= (
+            max(gap, 1e-12) * abs(profit) or 1e-12
+        )
 
     def out_of_time(self) -> bool:
         """Whether only the time to report one more plan is left."""

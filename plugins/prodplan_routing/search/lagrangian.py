@@ -37,7 +37,7 @@ class LagrangianBound:
         cheapest = self._network.cheapest(duals, with_costs=False)[0].reshape(len(self._orders), -1)
         in_time = np.minimum.accumulate(cheapest, axis=1)
         needed = (in_time[due] * self.urgent[due]).sum()
-        return exceeds(needed, (duals * self._network.capacity).sum())
+        return exceeds(needed, (duals * self._network.capacity).sum(), 0)
 
 
 def _most_output(plant: Plant, p: int) -> float:

@@ -20,6 +20,7 @@ class Stocks:
         most_stock = np.full(self.owed.shape, np.inf)
         if not network.plant.sell_surplus:
             most_stock[:, -1] = np.maximum(-self.owed[:, -1], 0)
+        self._noise = 1e-7 * np.tile(np.repeat(network.plant.sizes, count), 2)
         self.upper = np.append(
             most_stock, [each.max_backlog or [np.inf] * count for each in products]
         )
@@ -41,7 +42,7 @@ class Stocks:
         net = finished.reshape(self.owed.shape).cumsum(axis=1) - self.owed
         levels = np.maximum(np.append(net, -net), 0)
         profit = (network.margin(paths) * quantities).sum() + (self.gain * levels).sum()
-        return quantities, float(profit), bool((levels <= self.upper + 1e-7).all())
+        return quantities, float(profit), bool((levels <= self.upper + self._noise).all())
 
 
 def _share(limit: Array, amount: Array) -> Array:

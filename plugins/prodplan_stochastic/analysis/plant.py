@@ -210,16 +210,18 @@ class Plant:
 
     def capacity_left(self, items: list[int], levels: Array) -> Array:
         """The capacity that the other items leave."""
-        time_available: Array = self.capacity - np.delete(self.loads(levels), items, axis=0).sum(
-            axis=0
-        )
-        return time_available
+        taken: Array = np.delete(self.loads(levels), items, axis=0).sum(axis=0)
+        return self.capacity - taken
 
     def plan(self, levels: Array) -> LotPlan:
         lots = self.lots(levels).T
         return LotPlan(
             [
-                Lot(self.products[k].item.name, t + 1, denoise(float(lots[t, k])))
+                Lot(
+                    self.products[k].item.name,
+                    t + 1,
+                    denoise(float(lots[t, k]), min(self.products[k].unit, 1.0)),
+                )
                 for t, k in np.argwhere(lots > 0).tolist()
             ]
         )

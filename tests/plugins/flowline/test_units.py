@@ -5,6 +5,7 @@ import random
 import attrs
 import pytest
 
+from prodplan_flowline.analysis import sampling
 from tests.plugins.flowline.lines import BLOCKING, line_of, sizes_of, solve
 from tests.plugins.units import Units, assert_same_answer, scaled, seeds
 
@@ -36,7 +37,9 @@ def test_the_unit_of_time_changes_no_proof(seed):
         ("continuous-lp", {"parts": 100, "warm_up": 10}, {"buffers": [1, 2]}),
     ],
 )
-def test_the_unit_of_time_changes_no_estimate(method, options, task):
+def test_the_unit_of_time_changes_no_estimate(method, options, task, monkeypatch):
+    # Otherwise the unit picks another random sample, as a seed would.
+    monkeypatch.setattr(sampling, "_fingerprint", lambda stage: 0)
     each = {"scv": 0.5, "mtbf": 40, "mttr": 2}
     problem = line_of([1.3, 0.9, 1], each=each, precision=0.02, **task)
     known = solve(problem, method, options=options)
@@ -44,5 +47,4 @@ def test_the_unit_of_time_changes_no_estimate(method, options, task):
         result = solve(in_units(problem, units)[0], method, options=options)
         assert sizes_of(result) == sizes_of(known)
         assert result.stats["rate"] * units.time == pytest.approx(known.stats["rate"])
-        factor = in_units(problem, units)[1]
-        assert result.model_objective / factor == pytest.approx(known.model_objective)
+        assert result.model_objective * units.time == pytest.approx(known.model_objective)
