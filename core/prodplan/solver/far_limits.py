@@ -59,10 +59,15 @@ def _least_sizes(program: Program) -> Floats:
         return smallest
 
     used = program.values != 0
-    rows, columns, factors = program.rows[used], program.columns[used], abs(program.values[used])
-    sizes, sides = least(program.lower, program.upper), least(program.row_lower, program.row_upper)
+    # The objective counts as one more row, with no limit.
+    costly = np.flatnonzero(program.cost).astype(np.int32)
+    rows = np.append(program.rows[used], np.full(len(costly), program.height, np.int32))
+    columns = np.append(program.columns[used], costly)
+    factors = abs(np.append(program.values[used], program.cost[costly]))
+    sizes = least(program.lower, program.upper)
+    sides = np.append(least(program.row_lower, program.row_upper), np.inf)
     for _ in range(_ROUNDS):
-        terms = -maxima(rows, -factors * sizes[columns], program.height, -np.inf)
+        terms = -maxima(rows, -factors * sizes[columns], len(sides), -np.inf)
         suggested = np.minimum(sides, terms)[rows] / factors
         sizes = np.minimum(sizes, -maxima(columns, -suggested, program.width, -np.inf))
         sizes[program.integer] = np.maximum(sizes[program.integer], 1.0)

@@ -18,6 +18,8 @@ from prodplan.solver.propagation import implied_bounds
 _EQUATION, _LIMIT, _COST, _PRIOR = 2.0, 0.2, 1e-3, 1e-6
 # In powers of two: how far off a term may be before it counts as an outlier.
 _SPREAD, _SPREAD_OF_LIMITS = 5.0, 2.0
+# A variable that has only the rest of a nearly full row must still show in that row.
+_MARGIN = 0.01
 _REWEIGHTINGS, _STEPS = 4, 40
 TYPICAL = 7
 """Solvers' tolerances suit values of about this power of two."""
@@ -34,7 +36,7 @@ def estimate(program: Program) -> Magnitudes:
     """The nodes of the fit are the rows, then the columns, the objective, and the number 1."""
     height, objective = program.height, program.height + program.width
     one = objective + 1
-    lower, upper = implied_bounds(program, safe=False)
+    lower, upper = implied_bounds(program, _MARGIN)
     reach = np.maximum(abs(lower), abs(upper))
     # A row that holds a variable at 0 can do so only while its factor is in the solver's sight.
     counts = (reach > 0) | ((program.lower < program.upper) & ~program.integer)
@@ -74,7 +76,7 @@ def estimate(program: Program) -> Magnitudes:
     # A row whose variables are all 0 is kept or broken by its right side alone.
     alone = np.bincount(rows, reach[columns] > 0, height) == 0
     given = abs(np.where(np.isfinite(program.row_upper), program.row_upper, program.row_lower))
-    alone &= (given > 1e-11) & (given < 1)
+    alone &= (given > 1e-11) & ((given < 1) | (given > 1e6))
     of_rows[alone] = np.log2(given[alone])
     return Magnitudes(of_rows, of_columns)
 

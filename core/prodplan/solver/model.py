@@ -41,6 +41,11 @@ def _engine_class(solver: str) -> type[Engine]:
     return Gurobi
 
 
+def _second_opinion(solver: str) -> Callable[[Any], Engine]:
+    """CBC may call a search infeasible again, whatever its settings. HiGHS is loaded on need."""
+    return lambda model: _engine_class("highs" if solver == "cbc" else solver)(model)
+
+
 def _natively(name: str) -> Callable[..., Any]:
     return lambda session, *args, **named: getattr(session.model.go_native(), name)(*args, **named)
 
@@ -85,7 +90,7 @@ class Model(mip.Model):
         # mip's own `solver` argument raises UnboundLocalError, so it makes one that is dropped.
         super().__init__("", mip_sense, "HIGHS" if solver == "highs" else "CBC")
         self.solver_name = solver.upper()
-        self.solver = _Session(self, mip_sense, engine_class)
+        self.solver = _Session(self, mip_sense, engine_class, _second_opinion(solver))
         self.seed = seed
         self.deadline = deadline
         self.outcome = Outcome("no-plan")

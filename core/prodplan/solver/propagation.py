@@ -44,11 +44,8 @@ class _AtMost:
         return np.bincount(self.side, terms, len(self.limit)).astype(float)[self.side]
 
 
-def implied_bounds(program: Program, *, safe: bool = True) -> tuple[Floats, Floats]:
-    """Lower and upper bounds that every solution keeps.
-
-    Unless they must be `safe`, one that is within a rounding error of 0 is 0.
-    """
+def implied_bounds(program: Program, margin: float = _ROUNDING) -> tuple[Floats, Floats]:
+    """Lower and upper bounds that every solution keeps, with this share of each row to spare."""
     rows = _AtMost.of(program)
     lower, upper = program.lower, program.upper
     rising, limit = rows.values > 0, rows.limit[rows.side]
@@ -56,10 +53,7 @@ def implied_bounds(program: Program, *, safe: bool = True) -> tuple[Floats, Floa
         least = rows.terms(lower, upper)
         endless = np.isinf(least)
         least[endless] = 0.0
-        rounding = _ROUNDING * (rows.total(abs(least)) + abs(limit))
-        room = limit - rows.total(least) + least + rounding
-        if not safe:
-            room[abs(room) <= 100 * rounding] = 0.0
+        room = limit - rows.total(least) + least + margin * (rows.total(abs(least)) + abs(limit))
         room[rows.total(endless.astype(float)) > endless] = np.inf
         reach = room / abs(rows.values)
         reach = np.where(program.integer[rows.columns], np.floor(reach + 1e-6), reach)
@@ -82,14 +76,16 @@ def tightened(program: Program) -> Program:
     rows = _AtMost.of(program)
     most = rows.terms(upper, lower)
     limit = rows.limit[rows.side]
-    excess = rows.total(most) - limit + _ROUNDING * (rows.total(abs(most)) + abs(limit))
+    rounding = _ROUNDING * (rows.total(abs(most)) + abs(limit))
+    excess = rows.total(most) - limit + rounding
     one_sided = np.isinf(program.row_lower) | np.isinf(program.row_upper)
     free = program.binary & (lower < upper)
     cut = np.flatnonzero(
         one_sided[program.rows[rows.entry]]
         & free[rows.columns]
         & (abs(rows.values) > _LOOSE * excess)
-        & (excess > 0)
+        # A row that always holds would be left with a factor that is all rounding.
+        & (excess > np.where(abs(rows.values) > _LOOSE, 0.0, _LOOSE * rounding))
     )
     # A binary that the rows keep at 0 may have any factor.
     shut = program.binary & (upper == 0) & (program.upper > 0)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from prodplan.solver.magnitudes import TYPICAL, estimate
 from prodplan.solver.program import Floats, Indices, Program, maxima
@@ -91,9 +92,13 @@ class Scaler:
         if np.any(program.integer[:width] & (self._column_units != 1)):
             return self._fit(program)
         new = (columns >= width) & (rows < height)
-        added = _units_of_peaks(
-            columns[new] - width, sizes[new] / self._row_units[rows[new]], program.width - width
-        )
+        factors = sizes[new] / self._row_units[rows[new]]
+        # A row that had no terms says nothing about the size of its first ones.
+        moves = (program.lower < program.upper)[columns] & (columns < width)
+        empty = program.row_maxima(np.where(moves, sizes, 0.0))[rows[new]] == 0
+        if np.any(empty & _is_odd(factors)):
+            return self._fit(program)
+        added = _units_of_peaks(columns[new] - width, factors, program.width - width)
         added = np.where(program.integer[width:], 1.0, 1 / added)
         self._column_units = np.concatenate([self._column_units, added])
         new = rows >= height
@@ -142,8 +147,11 @@ def _units(powers: Floats) -> Floats:
 def _units_of_peaks(groups: Indices, terms: Floats, count: int) -> Floats:
     """For each group, the unit that brings its largest factor into the ordinary range."""
     peaks = maxima(groups, terms, count)
-    odd = (peaks > 0) & ((peaks < _SMALL) | (peaks > _LARGE_FACTOR))
-    return np.exp2(np.round(np.log2(np.where(odd, peaks, 1.0))))
+    return np.exp2(np.round(np.log2(np.where(_is_odd(peaks), peaks, 1.0))))
+
+
+def _is_odd(factors: Floats) -> NDArray[np.bool_]:
+    return (factors > 0) & ((factors < _SMALL) | (factors > _LARGE_FACTOR))
 
 
 def _cost_unit(cost: Floats) -> float:

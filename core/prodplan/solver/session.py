@@ -20,6 +20,8 @@ from prodplan.solver.scaling import Scaled, Scaler
 from prodplan.solver.storage import Storage
 from prodplan.solver.verdicts import solve_and_confirm
 
+EngineClass = Callable[[Any], Engine]
+
 _STATUSES: dict[Ending, Any] = {
     "optimal": Status.OPTIMAL,
     "feasible": Status.FEASIBLE,
@@ -38,7 +40,8 @@ def _accessors(limit: str) -> tuple[Callable[[Any], Any], Callable[[Any, Any], N
 
 
 class Session(Storage):
-    def __init__(self, model: mip.Model, sense: str, engine_class: Callable[[Any], Engine]) -> None:
+    def __init__(self, model: mip.Model, sense: str, engine_class: EngineClass, second_class: EngineClass) -> None:
+        """`second_class` gives the second opinion on a search."""
         super().__init__(model, sense)
         self.highs_options: dict[str, Any] = {}
         self.on_solution: Callable[[float], object] | None = None
@@ -52,6 +55,7 @@ class Session(Storage):
             "cutoff": math.inf,
         }
         self._new_engine = functools.partial(engine_class, model)
+        self._second_engine = functools.partial(second_class, model)
         self._engine: Engine | None = None
         self._scaler = Scaler()
         self._far_limits_bind = False
@@ -90,7 +94,8 @@ class Session(Storage):
         if not (self._engine and self._engine.can_become(scaled.program)):
             self._engine = self._new_engine()
         request = attrs.evolve(self._request(scaled, linear), seconds=seconds)
-        answer = solve_and_confirm(self._engine, self._new_engine, scaled.program, request)
+        new_engine = self._new_engine if linear else self._second_engine
+        answer = solve_and_confirm(self._engine, new_engine, scaled.program, request)
         if self.doubt and answer.ending != "error":
             answer = answer._replace(ending="feasible" if answer.solved else "stopped", bound=None)
         return _unscaled(answer, scaled)

@@ -121,7 +121,7 @@ class ColumnGeneration:
 
     def _price(self, chosen: Sequence[int], prices: Vector, phase: int) -> dict[int, Proposal]:
         layout = self._layout
-        reduced = layout.cost * (phase == 2) - layout.links.priced(prices)
+        reduced = layout.reduced_costs(prices, with_costs=phase == 2)
         costs = {k: reduced[layout.blocks[k].variables] for k in chosen}
         proposals = self._subproblems.each(Subproblem.price, costs)
         if sum(proposal.kind == "point" for proposal in proposals.values()) == len(layout.blocks):

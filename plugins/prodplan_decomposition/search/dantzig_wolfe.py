@@ -208,7 +208,7 @@ class _Search:
         layout, of_links = self._layout, self._generation.best_prices
         if of_links is None:
             return None
-        reduced = layout.cost - layout.links.priced(of_links)
+        reduced = layout.reduced_costs(of_links)
         costs = {k: reduced[block.variables] for k, block in enumerate(layout.blocks)}
         duals = self._subproblems.each(Subproblem.duals, costs)
         prices = np.zeros(layout.row_count)

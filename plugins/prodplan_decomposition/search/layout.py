@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 Vector: TypeAlias = "NDArray[Any]"
 
-_FEASIBLE = 1e-7
+_FEASIBLE, _ROUNDING = 1e-7, 1e-12
 # What a solver leaves of a reduced cost that is 0.
 _FLAT = 2e-7
 
@@ -165,6 +165,14 @@ class Layout:
         """The prices, with 0 for those whose sign leans on a limit that the row does not have."""
         endless = np.isinf(np.where(prices > 0, self.link_lower, self.link_upper))
         return np.where(endless, 0.0, prices)
+
+    def reduced_costs(self, prices: Vector, *, with_costs: bool = True) -> Vector:
+        """Without the rounding errors, which a block with no other costs would take for real."""
+        links, costs = self.links, self.cost * with_costs
+        terms = np.abs(links.values * prices[links.rows])
+        reduced: Vector = costs - links.priced(prices)
+        reduced[np.abs(reduced) <= _ROUNDING * np.bincount(links.columns, terms, len(costs))] = 0.0
+        return reduced
 
     def best_loose(self, reduced: Vector) -> Vector:
         """The cheapest values of the master's own variables. They may be infinite."""

@@ -53,7 +53,7 @@ def test_a_huge_limit_that_is_never_reached_changes_nothing(seed):
         return attrs.evolve(problem, **tables), 1
 
     huge, problem = (1e9, 1e15)[seed % 2], random_model(seed)
-    if solve(problem, "direct").status == "unbounded":
+    if solve(problem, "direct").status != "optimal":
         problem = random_model(seed, [(0, 6), (-3, 4)])
     assert_same_answer(problem, with_huge_limits, WAYS[:2], seed)
 
