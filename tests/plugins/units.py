@@ -82,4 +82,6 @@ def assert_same_answer(problem, in_units, ways, seed, *, changes=CHANGES, gap=0.
             assert result.objective / factor == pytest.approx(known.objective, rel, noise), where
         if known.changes and not at:
             mended = solve(changed.with_changes(result.changes), *way, solver)
-            assert mended.status in ("optimal", "unbounded"), f"{mended.status} once mended: {where}"
+            assert mended.status in ("optimal", "unbounded"), (
+                f"{mended.status} once mended: {where}"
+            )

@@ -10,6 +10,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from prodplan.solver.program import Floats, Program
 from prodplan.solver.propagation import implied_bounds
@@ -26,10 +27,11 @@ TYPICAL = 7
 
 
 class Magnitudes(NamedTuple):
-    """As powers of two."""
+    """The sizes are powers of two."""
 
     rows: Floats
     columns: Floats
+    always_zero: NDArray[np.bool_]
 
 
 def estimate(program: Program) -> Magnitudes:
@@ -78,7 +80,7 @@ def estimate(program: Program) -> Magnitudes:
     given = abs(np.where(np.isfinite(program.row_upper), program.row_upper, program.row_lower))
     alone &= (given > 1e-11) & ((given < 1) | (given > 1e6))
     of_rows[alone] = np.log2(given[alone])
-    return Magnitudes(of_rows, of_columns)
+    return Magnitudes(of_rows, of_columns, reach == 0)
 
 
 def _least_squares(tails: Any, heads: Any, logs: Floats, weights: Any, fit: Floats) -> Floats:

@@ -12,6 +12,8 @@ _ROUNDS = 6
 _ROUNDING = 1e-12
 # A solver's own presolve does well enough on a big M that is less loose than this.
 _LOOSE = 1e3
+# With less, a variable in a full row would get a bound that is all rounding.
+_SPARE = 1e-4
 
 
 @attrs.frozen
@@ -72,7 +74,7 @@ def implied_bounds(program: Program, margin: float = _ROUNDING) -> tuple[Floats,
 
 def tightened(program: Program) -> Program:
     """The same integer solutions, with each huge factor of a binary cut to what its row needs."""
-    lower, upper = implied_bounds(program)
+    lower, upper = implied_bounds(program, _SPARE)
     rows = _AtMost.of(program)
     most = rows.terms(upper, lower)
     limit = rows.limit[rows.side]

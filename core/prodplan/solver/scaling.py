@@ -42,6 +42,7 @@ class Scaler:
 
     def __init__(self) -> None:
         self._row_units = self._column_units = self._sizes = np.ones(0)
+        self._always_zero = np.zeros(0, np.intp)
         self._entries_at_fit = 0
 
     def scaled(self, given: Program, *, search: bool) -> Scaled:
@@ -56,7 +57,7 @@ class Scaler:
             self._extend(program)
         rows, columns = self._row_units, self._column_units
         cost = program.cost * columns
-        cost_unit = _cost_unit(cost)
+        cost_unit = _cost_unit(np.delete(cost, self._always_zero))
         scaled = attrs.evolve(
             program,
             offset=program.offset / cost_unit,
@@ -73,7 +74,8 @@ class Scaler:
         return Scaled(scaled, rows, columns, cost_unit, doubt)
 
     def _fit(self, program: Program) -> None:
-        rows, columns = estimate(program)
+        rows, columns, always_zero = estimate(program)
+        self._always_zero = np.flatnonzero(always_zero)
         # The step of an integer must stay in sight of the solver, however large its values.
         whole = program.integer[program.columns] & (columns[program.columns] > _COARSEST_STEP)
         whole &= program.values != 0

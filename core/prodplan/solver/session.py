@@ -40,7 +40,9 @@ def _accessors(limit: str) -> tuple[Callable[[Any], Any], Callable[[Any, Any], N
 
 
 class Session(Storage):
-    def __init__(self, model: mip.Model, sense: str, engine_class: EngineClass, second_class: EngineClass) -> None:
+    def __init__(
+        self, model: mip.Model, sense: str, engine_class: EngineClass, second_class: EngineClass
+    ) -> None:
         """`second_class` gives the second opinion on a search."""
         super().__init__(model, sense)
         self.highs_options: dict[str, Any] = {}

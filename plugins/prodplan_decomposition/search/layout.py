@@ -171,7 +171,8 @@ class Layout:
         links, costs = self.links, self.cost * with_costs
         terms = np.abs(links.values * prices[links.rows])
         reduced: Vector = costs - links.priced(prices)
-        reduced[np.abs(reduced) <= _ROUNDING * np.bincount(links.columns, terms, len(costs))] = 0.0
+        sizes = np.maximum(np.bincount(links.columns, terms, len(costs)), 1.0)
+        reduced[np.abs(reduced) <= _ROUNDING * sizes] = 0.0
         return reduced
 
     def best_loose(self, reduced: Vector) -> Vector:

@@ -1,6 +1,7 @@
 import functools
 import math
 
+import attrs
 import pytest
 
 import prodplan
@@ -17,7 +18,7 @@ from prodplan_decomposition import (
 )
 from prodplan_decomposition.search import column_generation, master
 from tests.plugins.decomposition.models import random_model, solve
-from tests.support import public_data
+from tests.support import ROOT, public_data
 
 
 @pytest.fixture(scope="module")
@@ -201,10 +202,20 @@ def test_crossed_bounds_and_rows_out_of_reach_are_explained():
     assert solve(problem.with_changes(result.changes), "direct").objective == 1
 
 
-def test_a_variable_in_two_blocks_is_refused_in_code_too():
-    rows = [Constraint(f"r{k}", {"x": 1}, upper=1, block=k) for k in (1, 2)]
-    with pytest.raises(prodplan.InputError, match="x is in block 1 and in block 2"):
-        BlockLP([Variable("x")], rows)
+def test_variables_may_link_blocks():
+    for seed in range(12):
+        problem = random_model(seed, blocks=3)
+        rows = [attrs.evolve(row, block=row.block or 9) for row in problem.constraints[:-1]]
+        linked = attrs.evolve(problem, constraints=[*rows, problem.constraints[-1]])
+        direct, result = solve(problem, "direct"), solve(linked)
+        assert (result.status, result.objective) == (direct.status, pytest.approx(direct.objective))
+
+
+def test_the_example_makes_the_same_profit_whole_and_decomposed():
+    problem = prodplan.load(ROOT / "examples" / "sawmills.toml")
+    direct, result = solve(problem, "direct"), solve(problem)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(direct.objective))
+    assert (result.stats["blocks"], result.stats["linking_rows"]) == (3, 3)
 
 
 def test_the_report_draws_the_blocks(larger, tmp_path):

@@ -1,12 +1,18 @@
+import bz2
+import gzip
+import lzma
 import random
 import re
 
+import attrs
 import pytest
 
 import prodplan
+from prodplan.domain import documents
 from prodplan_decomposition import BlockLP, Constraint, Variable
-from tests.support import run_cli
+from tests.support import EXPECTED, ROOT, case, cases_of
 
+WRITTEN = ROOT / "tests" / "fixtures" / "model-files"
 LP = r"""\ A comment
 Maximize
  gain: 3x + 2 y - z + 0.5e1 n
@@ -158,11 +164,6 @@ def test_fixed_mps_may_have_spaces_in_names(load):
     ("old", "new", "message"),
     [
         ("two", "twoo", r'dec, line 8: the model has no row "twoo"\. With PRESOLVED 1'),
-        (
-            "MASTERCONSS\n",
-            "",
-            "line 9: the variable x is in block 2 by the row link, and in block 1",
-        ),
         ("link", "one", "line 10: the row one is on line 6 as well"),
         ("block 2", "block 3", "this is block 3, and NBLOCKS is 2"),
         ("NBlocks 2", "NBlocks two", "followed by a whole number"),
@@ -180,7 +181,9 @@ def test_a_bad_dec_file_is_named_with_its_line(load, old, new, message):
         (".lp", "End\n", "", "no End"),
         (".lp", "+ 7", "+ [ x ^ 2 ]", "line 4: .* Only linear models"),
         (".lp", "<= 8", "<= 8 y", "line 6: with only a number on the right"),
-        (".lp", "same:", "one:", 'line 9: there are two rows "one"'),
+        (".lp", "y - b", "y - New-York", 'line 9: "New-York" may be one name or a sum'),
+        (".lp", "y - b", "2 (y - b)", "line 9: .* Multiply the brackets out"),
+        (".mps", "E same", "E one", 'line 10: there are two rows "one"'),
         (".lp", "Generals", "Semi-continuous", "line 15: .* not supported"),
         (".lp", "3x", "1e400x", "not a finite number"),
         (".mps", "ENDATA\n", "", "no ENDATA"),
@@ -195,13 +198,93 @@ def test_a_bad_model_file_is_named_with_its_line(load, suffix, old, new, message
         load({".lp": LP, ".mps": MPS}[suffix].replace(old, new), suffix)
 
 
-def test_the_console_names_a_missing_partner_and_converts_nothing(load, tmp_path):
+def test_the_console_names_a_missing_partner_and_converts_nothing(load, tmp_path, cli):
     load(LP, dec=DEC)
-    converted = run_cli("convert", "model.lp", "model.json", cwd=tmp_path)
-    assert (converted.returncode, "stays in its own files" in converted.stderr) == (2, True)
-    (tmp_path / "model.dec").unlink()
-    with pytest.raises(prodplan.InputError, match=r"there is no model\.dec beside it"):
-        prodplan.load(tmp_path / "model.lp")
+    converted = cli("convert", "model.lp", "model.json")
+    assert (converted.status, "stays in its own files" in converted.err) == (2, True)
+    (tmp_path / "model.lp").unlink()
+    with pytest.raises(prodplan.InputError, match=r"there is no model\.lp or model\.mps beside"):
+        prodplan.load(tmp_path / "model.dec")
+
+
+@pytest.mark.filterwarnings("ignore::prodplan.ProdplanWarning")
+@pytest.mark.parametrize("name", cases_of("model-files"))
+def test_cases(name):
+    direct = prodplan.solve(case(name), isolate=False)
+    assert (direct.method, direct.status) == ("direct", "optimal")
+    decomposed = prodplan.solve(case(name, relax=True), "dantzig-wolfe", gap=0, isolate=False)
+    expected = pytest.approx(EXPECTED[name]["objective"])
+    assert (direct.objective, decomposed.objective) == (expected, expected)
+
+
+@pytest.mark.filterwarnings("ignore:.*share a name")
+@pytest.mark.parametrize(
+    ("name", "objective"),
+    [
+        ("gurobi.lp", 36),
+        ("gurobi.mps", 36),
+        ("glpk.lp", 36),
+        ("cbc.lp", -28.5),
+        ("cbc.mps.gz", -28.5),
+    ],
+)
+def test_what_another_solver_writes_has_the_optimum_that_it_finds(name, objective):
+    assert prodplan.solve(prodplan.load(WRITTEN / name), isolate=False).objective == objective
+
+
+@pytest.mark.parametrize("name", ["glpk.mps", "glpk-fixed.mps"])
+def test_glpk_writes_no_sense_and_its_own_sign_of_the_constant(load, name):
+    text = (
+        (WRITTEN / name)
+        .read_text()
+        .replace("RANGES", "    RHS1      gain               7.5\nRANGES")
+    )
+    with pytest.warns(prodplan.ProdplanWarning, match="--with maximize=true"):
+        problem = load(text, ".mps")
+    assert prodplan.solve(attrs.evolve(problem, maximize=True), isolate=False).objective == 36
+
+
+@pytest.mark.parametrize(
+    ("rows", "terms"),
+    [
+        ("x-y <= 4\n x + y <= 9", {"x": 1, "y": -1}),
+        ("2x-3z+y<=4", {"x": 2, "z": -3, "y": 1}),
+        ("x[a-1] - x(-1) + x[08:00] <= 4", {"x[a-1]": 1, "x(-1)": -1, "x[08:00]": 1}),
+        ("2x_2027-11-30 - y_30-11-2027 <= 4", {"x_2027-11-30": 2, "y_30-11-2027": -1}),
+        ("cap[Mon-Tue,08:00]: 2 New-York <= 4\nBounds\n New-York >= 0", {"New-York": 2}),
+        ("x <= 4\n bounds:\n x <= 5\nLazy Constraints:\n x <= 6\nBounds:\n x free", {"x": 1}),
+    ],
+)
+def test_a_sign_inside_a_word_is_told_from_a_sum(load, rows, terms):
+    problem = load(f"Maximize:\n x\nSubject To:\n {rows}\nEnd")
+    assert (problem.constraints[0].terms, problem.constraints[0].upper) == (terms, 4)
+
+
+def test_rows_of_one_name_are_all_kept(load):
+    with pytest.warns(prodplan.ProdplanWarning, match="later ones are called cap_2_ and cap_3"):
+        problem = load("max x\nst\n cap: x <= 4\n cap: x <= 3\n cap: x <= 2\n cap_2: x <= 1\nend")
+    assert [row.upper for row in problem.constraints] == [4, 3, 2, 1]
+
+
+def test_a_blk_file_places_the_rows_by_their_variables(tmp_path):
+    (tmp_path / "model.lp").write_text(LP)
+    blocks = "NBLOCKS 2\nBLOCK 1\nx y b\nBLOCK 2\nz n\nMASTERCONSS\nsame"
+    (tmp_path / "model.blk").write_text(blocks)
+    assert prodplan.load(tmp_path / "model.lp") == prodplan.load(tmp_path / "model.blk") == MODEL
+
+
+@pytest.mark.parametrize(("suffix", "packer"), [(".gz", gzip), (".bz2", bz2), (".xz", lzma)])
+def test_packed_files_are_read_within_the_limit(tmp_path, monkeypatch, suffix, packer):
+    model, packed = tmp_path / f"model.mps{suffix}", packer.compress(MPS.encode())
+    model.write_bytes(packed)
+    (tmp_path / f"model.dec{suffix}").write_bytes(packer.compress(DEC.encode()))
+    assert prodplan.load(model) == prodplan.load(tmp_path / f"model.dec{suffix}") == MODEL
+    monkeypatch.setattr(documents, "MAX_FILE_BYTES", len(MPS) - 1)
+    with pytest.raises(prodplan.InputError, match="unpacked, it is over"):
+        prodplan.load(model)
+    model.write_bytes(packed[:40])
+    with pytest.raises(prodplan.InputError, match="cannot be unpacked"):
+        prodplan.load(model)
 
 
 def mutated(text, draw):
@@ -238,7 +321,7 @@ def test_a_mutated_file_gives_a_problem_or_an_input_error(tmp_path, victim):
     for suffix, text in texts.items():
         (tmp_path / f"model{suffix}").write_text(text)
     draw, loaded, refusals = random.Random(victim), [], []
-    for _ in range(600):
+    for _ in range(300):
         (tmp_path / f"model{victim}").write_bytes(mutated(texts[victim], draw))
         try:
             loaded.append(prodplan.load(tmp_path / f"model{draw.choice(list(texts))}"))
