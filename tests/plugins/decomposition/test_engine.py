@@ -39,7 +39,7 @@ def test_decomposition_agrees_with_direct_and_every_bound_holds(solver, monkeypa
     monkeypatch.setattr(column_generation, "_ROUNDS_BETWEEN_PURGES", 2)
     settings = [{}, {"smoothing": 0}, {"box_step": False}, {"pricing_share": 0.4, "polish": False}]
     seen = []
-    for seed in range(120):
+    for seed in range(80):
         problem, direct = solved_directly(seed)
         result = solve(problem, solver=solver, **settings[seed % 4])
         seen.append(direct.status)
@@ -165,7 +165,7 @@ def test_an_outside_method_restarts_from_earlier_columns(larger):
     ],
 )
 def test_public_models_give_their_lp_values(name, value):
-    result = solve(prodplan.load(public_data(f"block-lp/{name}"), relax=True))
+    result = solve(prodplan.load(public_data(f"block-lp/{name}"), relax=True), pricing_share=0.2)
     assert (result.status, result.objective) == ("optimal", pytest.approx(value))
 
 

@@ -54,7 +54,7 @@ def has_solution(problem, rows):
 
 def test_the_rows_named_conflict_and_none_can_be_spared():
     conflicts = 0
-    for problem in map(random_model, range(60)):
+    for problem in map(random_model, range(120)):
         if not has_solution(problem, problem.constraints):
             reason = solve(problem, "direct").reasons[0]
             rows = [row for row in problem.constraints if row.name in re.findall(r"r\d+", reason)]

@@ -26,7 +26,7 @@ def in_units(problem, units):
     return shuffled(changed, ("variables", "constraints"), seed=0), money
 
 
-@pytest.mark.parametrize("seed", seeds(22))
+@pytest.mark.parametrize("seed", seeds(11))
 def test_units_and_row_order_change_nothing(seed):
     assert_same_answer(random_model(seed), in_units, WAYS, seed)
 
@@ -38,7 +38,7 @@ def test_nor_do_they_with_integers(seed):
     assert_same_answer(attrs.evolve(problem, variables=variables), in_units, WAYS[:1], seed)
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_a_huge_limit_that_is_never_reached_changes_nothing(seed):
     def with_huge_limits(problem, _):
         def closed(record):

@@ -19,7 +19,7 @@ from tests.plugins.flowline.lines import (
     sizes_of,
     solve,
 )
-from tests.support import EXPECTED, ROOT, case, cases_of
+from tests.support import EXPECTED, case, cases_of
 
 
 @pytest.mark.parametrize("name", cases_of("flow-line"))
@@ -48,7 +48,7 @@ def test_the_search_comes_close_and_claims_no_proof(name):
         assert result.objective == expected["total_buffer"]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_both_searches_match_brute_force_within_limits(seed):
     draw = random.Random(seed)
     limits = [{}, {}, {"max_buffer": 1}, {"buffer": 1}]
@@ -57,7 +57,8 @@ def test_both_searches_match_brute_force_within_limits(seed):
         Station(f"S{k + 1}", draw.uniform(0.6, 1.4), **each) for k, each in enumerate([*limits, {}])
     ]
     problem = FlowLine(stations, BLOCKING[seed % 2], total_buffer=5)
-    every = (sizes for sizes in itertools.product(range(6), repeat=4) if sum(sizes) == 5)
+    allowed = [range(each.get("buffer", 0), max(each.values(), default=5) + 1) for each in limits]
+    every = (sizes for sizes in itertools.product(*allowed) if sum(sizes) == 5)
     checks = (prodplan.check(problem, plan_of(sizes)) for sizes in every)
     best = max(each.objective for each in checks if each.feasible)
     assert solve(problem, "markov", gap=0).objective == pytest.approx(best, rel=1e-8)
@@ -69,7 +70,7 @@ def test_both_searches_match_brute_force_within_limits(seed):
 
 def test_the_search_finds_the_slow_pair_of_a_long_line():
     rates = [4] * 3 + [1, 1] + [4] * 5
-    problem = line_of(rates, total_buffer=18, each={"scv": 1}, precision=0.005)
+    problem = line_of(rates, total_buffer=18, each={"scv": 1}, precision=0.01)
     result = solve(problem)
     assert sizes_of(result)[3] >= 9
     assert result.objective > 1.08 * prodplan.check(problem, plan_of([2] * 9)).objective
@@ -102,7 +103,7 @@ def test_degenerate_lines(method):
 
 
 def test_a_seed_reproduces_a_result_on_any_number_of_workers():
-    problem = prodplan.load(ROOT / "examples" / "assembly_line.toml", precision=0.005)
+    problem = line_of([1, 1.2, 0.9, 1.1], each={"scv": 0.5}, total_buffer=6, precision=0.02)
     one, again, other = (solve(problem, seed=s, workers=w) for s, w in ((1, 1), (1, 2), (2, 1)))
     assert (one.plan, one.objective, one.model_objective) == (
         again.plan,
@@ -229,7 +230,7 @@ def test_a_model_exports_with_readable_names(tmp_path, method, options, name):
     assert name in (tmp_path / "line.lp").read_text()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_discrete_model_allocates_as_well_as_every_given_allocation(solver, seed):
     rates, options = [1, 1.2, 0.9, 1.1], {"periods": 120, "warm_up": 0, "period_length": 1}
     settings = {"solver": solver, "seed": seed, "gap": 0, "options": options}

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 import prodplan
 from prodplan_flowline import Buffer, BufferPlan, FlowLine, Station
 from tests.plugins.flowline.lines import line_of, plan_of, solve
-from tests.support import ROOT, run_cli
+from tests.support import ROOT
 
 EXAMPLE = ROOT / "examples" / "assembly_line.toml"
 
@@ -136,12 +136,13 @@ def test_the_example_survives_every_format(tmp_path, path):
     assert prodplan.load(tmp_path / path) == problem
 
 
-def test_the_example_solves_and_checks_at_the_console(tmp_path):
-    solved = run_cli("solve", EXAMPLE, "-o", tmp_path / "plan.json")
-    assert solved.returncode == 0, solved.stderr
-    assert "Bearing press" in solved.stdout
+def test_the_example_solves_and_checks_at_the_console(cli, tmp_path):
+    solved = cli("solve", EXAMPLE, "--with", "precision=0.02", "-o", "plan.json")
+    assert solved.status == 0, solved.err
+    assert "Bearing press" in solved.out
     result = prodplan.load_result(tmp_path / "plan.json")
-    assert prodplan.check(prodplan.load(EXAMPLE), result.plan).objective == result.objective
+    problem = prodplan.load(EXAMPLE, precision=0.02)
+    assert prodplan.check(problem, result.plan).objective == result.objective
     for row in result.tables["stations"]:
         assert row["working"] + row["blocked"] + row["starved"] + row["down"] == pytest.approx(1)
 

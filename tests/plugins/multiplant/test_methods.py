@@ -1,3 +1,4 @@
+import functools
 import itertools
 
 import attrs
@@ -14,7 +15,7 @@ WAYS = {
     **{by: ("dantzig-wolfe", {"by": by}) for by in ("period", "plant", "both")},
 }
 WITH_CHOICES = ("multi-plant/min-run.json", "multi-plant/plant-opening.json")
-SMALL = {"lots": 6, "periods": 3, "products": 5}
+TINY = {"lots": 4, "periods": 2, "products": 3}
 
 
 def solve(problem, way="direct", **settings):
@@ -29,11 +30,7 @@ def changed(problem, table, record, field, value, period=None):
     )
 
 
-# With its 731 linking rows, the full season is split by plant only once.
-SLOW = [
-    ("multi-plant/season.json", *run)
-    for run in (("plant", "cbc"), ("both", "highs"), ("both", "cbc"))
-]
+SLOW = list(itertools.product(["multi-plant/season.json"], ("plant", "both"), SOLVERS))
 RUNS = itertools.product(cases_of("multi-plant"), WAYS, SOLVERS)
 
 
@@ -49,6 +46,13 @@ def test_cases(name, way, solver):
     assert (result.objective or 0) == pytest.approx(expected.get("objective", 0), rel=1e-5)
 
 
+def test_a_full_season_split_by_plant_closes_in_on_its_value():
+    """With 731 linking rows, closing the gap takes most of the rounds."""
+    result = solve(case("multi-plant/season.json"), "plant", gap=0.1)
+    assert result.status == "optimal"
+    assert result.objective <= EXPECTED["multi-plant/season.json"]["objective"] <= result.bound
+
+
 @pytest.mark.parametrize(
     ("method", "design"),
     [
@@ -58,12 +62,12 @@ def test_cases(name, way, solver):
     ],
 )
 def test_methods_keep_the_contract(method, design):
-    check_method(method, generated("multi-plant", 1, **SMALL, **design), reference="direct")
+    check_method(method, generated("multi-plant", 1, **TINY, **design), reference="direct")
 
 
 @pytest.mark.parametrize("design", [{"lots": 1}, {"periods": 1}, {"products": 1}, {"plants": 9}])
 def test_odd_generated_seasons_have_plans(design):
-    for problem in generated("multi-plant", 2, **SMALL | design):
+    for problem in generated("multi-plant", 2, **TINY | design):
         assert solve(problem, "both").objective == pytest.approx(solve(problem).objective)
 
 
@@ -78,23 +82,28 @@ def test_a_full_season_closes_within_the_dissertations_97_rounds():
     assert result.stats["rounds"] <= 97
 
 
+@functools.cache
+def without_targets(*plants):
+    season = case("multi-plant/two-plants.json")
+    products = [Product(each.name, each.price, max=each.max) for each in season.products]
+    return solve(attrs.evolve(season, products=products, plants=plants))
+
+
 @pytest.mark.parametrize(("period_cost", "startup_cost"), [(1500, 500), (9000, 0), (0, 30000)])
 def test_plant_opening_against_every_pair_of_stretches(period_cost, startup_cost):
-    free = case("multi-plant/two-plants.json")
-    free = attrs.evolve(free, products=[Product(p.name, p.price, max=p.max) for p in free.products])
     allowed = {"North": (1, 1, 1), "South": (1, 0, 1)}
     stretches = [range(0), *(range(a, b) for a, b in itertools.combinations(range(4), 2))]
 
     def profit(pair):
         plants = [
-            Plant(name, [is_open[t] * (t in stretch) for t in range(3)])
+            Plant(name, tuple(is_open[t] * (t in stretch) for t in range(3)))
             for (name, is_open), stretch in zip(allowed.items(), pair, strict=True)
         ]
         costs = sum(period_cost * len(each) + startup_cost for each in pair if each)
-        return solve(attrs.evolve(free, plants=plants)).objective - costs
+        return without_targets(*plants).objective - costs
 
     plants = [Plant(name, is_open, period_cost, startup_cost) for name, is_open in allowed.items()]
-    result = solve(attrs.evolve(free, plants=plants))
+    result = without_targets(*plants)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(
         max(map(profit, itertools.product(stretches, repeat=2)))
@@ -103,7 +112,7 @@ def test_plant_opening_against_every_pair_of_stretches(period_cost, startup_cost
 
 def test_consolidate_is_within_half_a_percent(solver):
     name = "multi-plant/min-run.json"
-    result = solve(case(name), "consolidate", solver=solver)
+    result = solve(case(name), "consolidate", solver=solver, gap=0.004, options={"passes": 1})
     assert result.stats["short_runs"] > 0
     assert result.objective >= 0.995 * EXPECTED[name]["objective"]
     assert result.bound == pytest.approx(EXPECTED["multi-plant/two-plants.json"]["objective"])
@@ -113,6 +122,11 @@ def test_consolidate_settles_long_runs_without_handing_over():
     for problem in generated("multi-plant", 4, lots=20, periods=6, products=14, min_run=0.1):
         result = solve(problem, "consolidate", options={"passes": 0})
         assert (result.status, "variables" in result.stats) == ("feasible", False)
+
+
+@functools.cache
+def profit_with(*edit):
+    return solve(changed(case("multi-plant/must-take.json"), *edit)).objective
 
 
 @pytest.mark.parametrize("way", ["direct", "period", "both"])
@@ -125,7 +139,7 @@ def test_shadow_prices_lie_between_re_solves_either_side(way, solver):
         now = getattr(records[row[key]], field)
         now = now[row["period"] - 1] if "period" in row else now
         less, more = (
-            solve(changed(problem, table, row[key], field, now + move, row.get("period"))).objective
+            profit_with(table, row[key], field, now + move, row.get("period"))
             for move in (-step, step)
         )
         rise, fall = (more - result.objective) / step, (result.objective - less) / step

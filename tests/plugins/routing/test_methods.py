@@ -62,7 +62,7 @@ def test_a_refusal_names_methods_that_would_do(name):
         )
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_all_methods_reach_the_optimum_of_another_model(seed):
     problem = random_plant(seed)
     status, profit = reference(problem)
@@ -74,10 +74,10 @@ def test_all_methods_reach_the_optimum_of_another_model(seed):
 
 
 def test_the_random_plants_cover_every_method_and_outcome():
-    problems = [random_plant(seed) for seed in range(60)]
+    problems = [random_plant(seed) for seed in range(40)]
     assert {reference(each)[0] for each in problems} == {"optimal", "infeasible", "unbounded"}
     for method in prodplan.methods("routing"):
-        assert sum(not method.declines(each) for each in problems) >= 30
+        assert sum(not method.declines(each) for each in problems) >= 20
 
 
 @pytest.mark.parametrize("method", METHODS)

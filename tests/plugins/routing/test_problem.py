@@ -4,7 +4,7 @@ import pytest
 
 import prodplan
 from tests.plugins.routing.plants import lathe_shop, solve
-from tests.support import CASES, ROOT, run_cli
+from tests.support import CASES, ROOT
 
 
 def faults_after(change, tmp_path):
@@ -74,9 +74,9 @@ def test_a_saved_plan_can_be_checked(tmp_path):
     assert prodplan.check(lathe_shop(), plan).objective == result.objective
 
 
-def test_the_console_shows_releases_routes_loads_and_the_worth_of_capacity():
-    shown = run_cli("solve", ROOT / "examples/wafer_fab.toml")
-    assert shown.returncode == 0
-    lines = shown.stdout.splitlines()
+def test_the_console_shows_releases_routes_loads_and_the_worth_of_capacity(cli):
+    shown = cli("solve", ROOT / "examples/wafer_fab.toml")
+    assert shown.status == 0
+    lines = shown.out.splitlines()
     assert lines[0] == "Wafer fab: optimal"
     assert {"Releases", "Routes", "Utilisation", "Bottlenecks"} <= {line.strip() for line in lines}

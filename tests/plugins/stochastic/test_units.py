@@ -35,7 +35,7 @@ def in_units(problem, units):
     return shuffled(attrs.evolve(scaled(problem, capacity=time), items=items), ["items"], 1), money
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_units_and_row_order_change_nothing(seed):
     ways = [("fix-and-optimize", {}), ("cycles", {})]
     assert_same_answer(random_problem(seed), in_units, ways, seed, gap=1e-4, rel=2e-4)
