@@ -23,16 +23,16 @@ def in_period(value: NumberOrSeries, t: int) -> float:
 @attrs.frozen
 class Item:
     name: Annotated[str, Field("The item's name")]
-    demand: Annotated[Series, Field("Units due at the end of each period", min=0, blank=0)] = (
-        every_period(0)
-    )
+    demand: Annotated[
+        Series, Field("Units due at the end of each period", min=0, blank=0, expected=True)
+    ] = every_period(0)
     unit_time: Annotated[float, Field("Machine time for one unit", min=0)] = 1.0
     setup_time: Annotated[float, Field("Machine time for one setup", min=0)] = 0.0
     setup_cost: Annotated[NumberOrSeries, Field("Cost of one setup", min=0)] = 0.0
     holding_cost: Annotated[
         NumberOrSeries, Field("Cost of a unit in stock for a period", min=0)
     ] = 0.0
-    initial_inventory: Annotated[float, Field("Opening stock", min=0)] = 0.0
+    initial_inventory: Annotated[float, Field("Opening stock", min=0, blank=0)] = 0.0
     backlog_cost: Annotated[
         float | None, Field("Cost of a unit late for a period; absent, it is never late", min=0)
     ] = None
@@ -77,7 +77,8 @@ class Item:
 class Machine:
     name: Annotated[str, Field("The machine's name")]
     capacity: Annotated[
-        Series | None, Field("Time available in each period; absent, no limit", min=0)
+        Series | None,
+        Field("Time available in each period; absent, no limit", min=0, expected=True),
     ] = None
     initial_setup: Annotated[
         str | None, Field("The item it is set up for at the start", refers_to="items")
@@ -85,7 +86,7 @@ class Machine:
     max_overtime: Annotated[Series, Field("Extra time allowed in each period", min=0, blank=0)] = (
         every_period(0)
     )
-    overtime_cost: Annotated[float, Field("Cost of a unit of overtime", min=0)] = 0.0
+    overtime_cost: Annotated[float, Field("Cost of a unit of overtime", min=0, blank=0)] = 0.0
     max_lots: Annotated[int | None, Field("The most lots in a period", min=0)] = _by_name(None)
     supplier: Annotated[
         bool, Field("Whether its lots are bought, and so take no components or resources")
@@ -148,7 +149,8 @@ class LotSizingData(prodplan.Problem[LotPlan]):
         Sequence[Machine], Field("Where it is made; absent, one machine with no limit", min=1)
     ] = (Machine("Machine"),)
     carry_over: Annotated[
-        Literal["adjacent", "none", "unlimited"], Field("How long a machine may keep a setup")
+        Literal["adjacent", "none", "unlimited"],
+        Field("How long a machine may keep a setup", expected=True),
     ] = "adjacent"
     open_backlog: Annotated[
         bool, Field("Whether late demand may still be open after the last period")
@@ -170,7 +172,11 @@ class LotSizingData(prodplan.Problem[LotPlan]):
     ] = _by_name(())
     changeovers: Annotated[
         Sequence[Changeover],
-        Field("Setups that depend on what ran before", unique=("previous", "next", "machine")),
+        Field(
+            "Setups that depend on what ran before",
+            unique=("previous", "next", "machine"),
+            matrix=("previous", "next"),
+        ),
     ] = _by_name(())
     firm_lots: Annotated[
         Sequence[FirmLot], Field("Lots that are decided", unique=("item", "machine", "period"))

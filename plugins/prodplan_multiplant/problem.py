@@ -6,7 +6,7 @@ import attrs
 
 from prodplan_multiplant.analysis.recipes import work_out
 from prodplan_multiplant.analysis.sizes import sizes_of
-from prodplan_multiplant.analysis.validation import validate
+from prodplan_multiplant.analysis.validation import data_warnings, validate
 from prodplan_multiplant.charts import charts
 from prodplan_multiplant.data import MultiPlantData, Recipes, Sizes
 from prodplan_multiplant.evaluate import evaluate
@@ -23,6 +23,7 @@ class MultiPlant(MultiPlantData):
     headline_tables = ("plants", "products")
 
     validate = validate
+    data_warnings = data_warnings
     evaluate = evaluate
     obstacles = obstacles
     charts = charts

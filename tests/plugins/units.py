@@ -31,9 +31,9 @@ CHANGES = [
 ]
 
 
-def seeds(count):
-    """A quick sample. PRODPLAN_UNIT_SEEDS asks for a wider search."""
-    return range(int(os.environ.get("PRODPLAN_UNIT_SEEDS", count)))
+def seeds(count, hard=()):
+    """A quick sample, and seeds known to be hard. PRODPLAN_UNIT_SEEDS asks for a wider search."""
+    return sorted({*range(int(os.environ.get("PRODPLAN_UNIT_SEEDS", count))), *hard})
 
 
 def scaled(record, **factors):

@@ -51,7 +51,7 @@ def keeps_far_limits(program: Program, relaxed: Program, values: Floats) -> bool
 
 
 def _least_sizes(program: Program) -> Floats:
-    """For each variable, the smallest size that its bounds, or its rows and their others, suggest."""
+    """The smallest size that a variable's bounds, its rows or the others in them suggest."""
 
     def least(*limits: Floats) -> Floats:
         sizes = abs(np.array(limits))

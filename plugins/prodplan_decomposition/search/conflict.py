@@ -14,7 +14,7 @@ _SHARE_OF_TIME = 0.5
 def conflicting_rows(context: Context, program: BlockProgram, suspects: Sequence[int]) -> list[int]:
     """The deletion filter, on ever smaller groups of an infeasible programme's rows.
 
-    It starts from the suspects if they conflict. Cut short, it leaves a conflict with rows to spare.
+    It starts from the suspects if they conflict. Cut short, it may leave rows to spare.
     """
     reserve, solves = (1 - _SHARE_OF_TIME) * context.time_left, 0
 

@@ -144,7 +144,7 @@ class _Search:
             self._publish_history()
 
     def _report(self, values: Vector) -> bool:
-        objective = self._money * (self._layout.cost @ values + self._layout.constant)
+        objective = self._money * float(self._layout.cost @ values + self._layout.constant)
         plan = self._read_plan(self._scaling.values(values))
         return self._context.report(plan, objective).feasible
 

@@ -15,7 +15,7 @@ _MARGIN = 1e-4
 
 
 def most_of(season: Season, context: Context, *, in_best_plan: bool) -> list[float]:
-    """In any plan, whatever the targets, or only in the best one. Call it before adding switches."""
+    """In any plan, whatever the targets, or only in the best. Call it before adding switches."""
     limits = BlockProgram("max")
     limits.variables = [each._replace(objective=0.0) for each in season.program.variables]
     limits.rows = [row for row in season.program.rows if row.lower <= 0]

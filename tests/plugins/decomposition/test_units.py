@@ -3,6 +3,7 @@
 import attrs
 import pytest
 
+from prodplan_decomposition import BlockLP, Constraint, Variable
 from tests.plugins.decomposition.models import random_model, solve
 from tests.plugins.units import assert_same_answer, scaled, seeds, shuffled
 from tests.support import EXPECTED, case
@@ -26,7 +27,7 @@ def in_units(problem, units):
     return shuffled(changed, ("variables", "constraints"), seed=0), money
 
 
-@pytest.mark.parametrize("seed", seeds(11))
+@pytest.mark.parametrize("seed", seeds(6, hard=(11, 51, 79, 105)))
 def test_units_and_row_order_change_nothing(seed):
     assert_same_answer(random_model(seed), in_units, WAYS, seed)
 
@@ -38,7 +39,7 @@ def test_nor_do_they_with_integers(seed):
     assert_same_answer(attrs.evolve(problem, variables=variables), in_units, WAYS[:1], seed)
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4, hard=(147, 260)))
 def test_a_huge_limit_that_is_never_reached_changes_nothing(seed):
     def with_huge_limits(problem, _):
         def closed(record):
@@ -56,6 +57,20 @@ def test_a_huge_limit_that_is_never_reached_changes_nothing(seed):
     if solve(problem, "direct").status != "optimal":
         problem = random_model(seed, [(0, 6), (-3, 4)])
     assert_same_answer(problem, with_huge_limits, WAYS[:2], seed)
+
+
+@pytest.mark.parametrize("method", ["direct", "dantzig-wolfe"])
+@pytest.mark.parametrize("next_limit", [None, 3e9])
+def test_a_huge_limit_that_is_reached_holds(method, next_limit, solver):
+    """Without it the model is unbounded, or stops at a limit that seems nearer."""
+    rows = [
+        Constraint("saw", {"x": 1, "y": -1}, upper=2, block=1),
+        Constraint("timber", {"x": 1, "y": 1}, upper=1e9),
+        Constraint("yard", {"y": 1, "spare": 1}, next_limit, next_limit),
+    ]
+    variables = [Variable("x", 2), Variable("y", 1), Variable("spare")]
+    result = solve(BlockLP(variables, rows, maximize=True), method, solver)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1.5e9 + 1, rel=1e-8))
 
 
 @pytest.mark.parametrize("method", ["direct", "dantzig-wolfe"])

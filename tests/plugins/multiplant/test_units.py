@@ -89,7 +89,7 @@ def in_units(problem, units, *, lots_alone=False):
 
 
 @pytest.mark.parametrize("choices", [False, True])
-@pytest.mark.parametrize("seed", seeds(11))
+@pytest.mark.parametrize("seed", seeds(6, hard=(19, 27, 45, 108, 119, 246, 303)))
 def test_units_and_row_order_change_nothing(seed, choices):
     def change(problem, units):
         return in_units(problem, units, lots_alone=seed % 3 == 2)
@@ -98,7 +98,7 @@ def test_units_and_row_order_change_nothing(seed, choices):
 
 
 @pytest.mark.parametrize("choices", [False, True])
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4, hard=(5, 8, 148)))
 def test_a_huge_number_stands_for_no_limit(seed, choices):
     """Where both lots and capacity are huge, only prices keep a plan small."""
     season = random_season(seed, choices)

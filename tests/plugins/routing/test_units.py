@@ -26,6 +26,6 @@ def in_units(problem, units):
     return shuffled(changed, ("machines", "products", "operations"), seed=0), money
 
 
-@pytest.mark.parametrize("seed", seeds(11))
+@pytest.mark.parametrize("seed", seeds(6, hard=(18, 25, 111, 385)))
 def test_units_and_row_order_change_nothing(seed):
     assert_same_answer(random_plant(seed), in_units, WAYS, seed)
