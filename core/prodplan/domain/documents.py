@@ -53,14 +53,14 @@ def _unpacked(content: bytes, path: Path) -> bytes:
         return content
     try:
         with importlib.import_module(str(packing.lastgroup)).open(io.BytesIO(content)) as file:
-            content = file.read(MAX_FILE_BYTES + 1)
+            unpacked: bytes = file.read(MAX_FILE_BYTES + 1)
     except Exception as error:
         # Each of the three modules has errors of its own.
         raise file_error(path, f"it cannot be unpacked: {error}. Pack it again.") from None
-    if len(content) > MAX_FILE_BYTES:
+    if len(unpacked) > MAX_FILE_BYTES:
         limit = f"{MAX_FILE_BYTES // 10**6} MB"
         raise file_error(path, f"unpacked, it is over {limit}, which is the limit.")
-    return content
+    return unpacked
 
 
 def read_document(path: Path, suffix: str, text: str | None = None) -> dict[str, Any]:

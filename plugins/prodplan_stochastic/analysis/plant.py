@@ -210,8 +210,8 @@ class Plant:
 
     def capacity_left(self, items: list[int], levels: Array) -> Array:
         """The capacity that the other items leave."""
-        taken: Array = np.delete(self.loads(levels), items, axis=0).sum(axis=0)
-        return self.capacity - taken
+        left: Array = self.capacity - np.delete(self.loads(levels), items, axis=0).sum(axis=0)
+        return left
 
     def plan(self, levels: Array) -> LotPlan:
         lots = self.lots(levels).T
