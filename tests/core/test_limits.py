@@ -111,7 +111,9 @@ def test_the_page_states_every_limit():
 def problems():
     """The examples, then the cases that have a plan."""
     cases = [
-        CASES / name for name, known in EXPECTED.items() if known.get("status") != "infeasible"
+        CASES / name
+        for name, known in EXPECTED.items()
+        if name.endswith(".json") and known.get("status") != "infeasible"
     ]
     blocks = ROOT / "tests" / "fixtures" / "v1" / "block-lp" / "problem.dec"
     return list(map(prodplan.load, [*sorted(ROOT.glob("examples/*.toml")), blocks, *cases]))
