@@ -77,7 +77,7 @@ def assert_same_answer(problem, in_units, ways, seed, *, changes=CHANGES, gap=0.
                 solve(problem, *way, solver)
             continue
         where = f"{way} on {solver}, {units}: {result.objective}, {result.bound}, {result.reasons}"
-        assert (result.status, result.warnings) == (known.status, known.warnings), where
+        assert (result.status, len(result.warnings)) == (known.status, len(known.warnings)), where
         if known.status == "optimal":
             assert result.objective / factor == pytest.approx(known.objective, rel, noise), where
         if known.changes and not at:

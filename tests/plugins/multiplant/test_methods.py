@@ -30,7 +30,9 @@ def changed(problem, table, record, field, value, period=None):
     )
 
 
-SLOW = list(itertools.product(["multi-plant/season.json"], ("plant", "both"), SOLVERS))
+SEASON = "multi-plant/season.json"
+# The full season's decompositions have tests of their own.
+SLOW = [(SEASON, "period", "highs"), *itertools.product([SEASON], ("plant", "both"), SOLVERS)]
 RUNS = itertools.product(cases_of("multi-plant"), WAYS, SOLVERS)
 
 
@@ -48,9 +50,9 @@ def test_cases(name, way, solver):
 
 def test_a_full_season_split_by_plant_closes_in_on_its_value():
     """With 731 linking rows, closing the gap takes most of the rounds."""
-    result = solve(case("multi-plant/season.json"), "plant", gap=0.1)
+    result = solve(case(SEASON), "plant", gap=0.1)
     assert result.status == "optimal"
-    assert result.objective <= EXPECTED["multi-plant/season.json"]["objective"] <= result.bound
+    assert result.objective <= EXPECTED[SEASON]["objective"] <= result.bound
 
 
 @pytest.mark.parametrize(
@@ -77,8 +79,9 @@ def test_the_cannery_is_within_five_percent_of_the_published_season():
 
 
 def test_a_full_season_closes_within_the_dissertations_97_rounds():
-    result = solve(prodplan.generate("multi-plant"), "period", gap=1e-4)
+    result = solve(case(SEASON), "period", gap=5e-6)
     assert result.status == "optimal"
+    assert result.objective == pytest.approx(EXPECTED[SEASON]["objective"], rel=1e-5)
     assert result.stats["rounds"] <= 97
 
 

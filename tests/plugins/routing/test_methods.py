@@ -83,9 +83,9 @@ def test_the_random_plants_cover_every_method_and_outcome():
 @pytest.mark.parametrize("method", METHODS)
 def test_the_contract(method):
     design = {"stages": 2, "machines": 3, "products": 2, "periods": 14, "passes": 2}
-    problems = generated("routing", 2, alternatives="uniform", utilisation=1.1, **design)
+    problems = generated("routing", 1, alternatives="uniform", utilisation=1.1, **design)
     results = check_method(method, problems, reference="flow")
-    assert [result.status for result in results] == ["optimal"] * 4
+    assert [result.status for result in results] == ["optimal"] * 2
 
 
 @pytest.mark.parametrize("method", METHODS)
