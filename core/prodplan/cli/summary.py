@@ -54,10 +54,12 @@ def _objective_facts(
 def _result_facts(problem: Problem, result: Result) -> Iterator[tuple[str, str]]:
     yield from _objective_facts(problem, result.objective, result.parts)
     if result.bound is not None:
-        gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
-        yield "bound", number(result.bound) + gap
+        gap = "" if result.gap is None else f"gap {percent(result.gap)}"
+        if (variable := result.stats.get("variable_gap")) is not None:
+            gap += f"; {percent(variable)} of the {problem.objective_name} that a plan can change"
+        yield "bound", number(result.bound) + (gap and f" ({gap})")
     yield "method", f"{method_in_words(result)}, {result.seconds:.1f} s"
-    if figures := figures_in_words(result.stats):
+    if figures := figures_in_words({k: v for k, v in result.stats.items() if k != "variable_gap"}):
         yield "figures", figures
 
 

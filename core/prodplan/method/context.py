@@ -100,6 +100,7 @@ class Context(Generic[PlanT]):
         *,
         time_limit: float = math.inf,
         gap: float | None = None,
+        fixed_part: float = 0.0,
         relax: bool = False,
         start: Mapping[mip.Var, float] | None = None,
         max_nodes: int | None = None,
@@ -109,7 +110,7 @@ class Context(Generic[PlanT]):
     ) -> Outcome:
         """Solves a model, for at most `time_limit` seconds and never past the deadline.
 
-        `gap` defaults to the user's. `relax` drops integrality for this run. `start` needs only
+        `gap` defaults to the user's, and is on the objective less its `fixed_part`. `relax` drops integrality for this run. `start` needs only
         the integer variables. On HiGHS, `on_solution(objective)` is called while the variables
         hold each better solution of a search, `on_bound(bound)` as its bound moves, and
         `highs_options` are set on the model; other solvers skip all three. An `on_bound` that
@@ -120,6 +121,7 @@ class Context(Generic[PlanT]):
         outcome: Outcome = model.run(
             seconds=time_limit,
             gap=self.gap if gap is None else gap,
+            fixed_part=fixed_part,
             relax=relax,
             start=start,
             max_nodes=max_nodes,

@@ -91,6 +91,7 @@ class SolveOnce:
 
         outcome = context.optimize(
             model,
+            fixed_part=problem.unavoidable_objective(),
             on_solution=report_incumbent if streams else None,
             on_bound=context.report_bound if gives_proof else None,
         )

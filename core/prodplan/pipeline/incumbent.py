@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 from prodplan.domain.evaluation import Change, Evaluation, Table
@@ -24,6 +25,8 @@ Tell = Callable[[Event], None]
 
 # A bound may pass a plan by this share through solver tolerances alone.
 _BOUND_NOISE = 1e-5
+# No solver closes a gap further than this.
+_EXACT = 1e-8
 
 
 class Incumbent:
@@ -36,6 +39,7 @@ class Incumbent:
         self.stopped_by: StoppedBy | None = None
         self.reasons: list[str] = []
         self.history: list[Progress] = []
+        self._problem = problem
         self._sign = 1 if problem.sense == "min" else -1
         self._wanted_gap = wanted_gap
         self._started = started
@@ -57,7 +61,29 @@ class Incumbent:
 
     @property
     def settled(self) -> bool:
-        return self.gap_closed or self.proven in ("infeasible", "unbounded")
+        """A large cost that no plan can avoid must not make a search content too soon."""
+        if self.proven in ("infeasible", "unbounded"):
+            return True
+        if not self.gap_closed:
+            return False
+        is_exact = (gap_between(self.objective, self._sound_bound()) or 0.0) <= _EXACT
+        return is_exact or is_closed(self._variable_gap(), self._wanted_gap)
+
+    @cached_property
+    def _unavoidable(self) -> float:
+        return self._problem.unavoidable_objective()
+
+    def _variable_gap(self) -> float | None:
+        """The gap on the part of the objective that a plan can change."""
+        objective, bound = self.objective, self._sound_bound()
+        if objective is None or bound is None or gap_between(objective, bound) == 0:
+            return gap_between(objective, bound)
+        return gap_between(objective - self._unavoidable, bound - self._unavoidable)
+
+    def _fixed_part(self) -> dict[str, float | None]:
+        if not self._unavoidable:
+            return {}
+        return {"fixed_cost": self._unavoidable, "variable_gap": self._variable_gap()}
 
     def progress(self) -> Progress:
         seconds = round(time.monotonic() - self._started, 4)
@@ -180,7 +206,7 @@ class Incumbent:
             "warnings": (*fields["warnings"], *self.evaluation.warnings),
             "parts": dict(self.evaluation.parts),
             "tables": {**self.evaluation.tables, **self._tables},
-            "stats": {**self._stats, **self.evaluation.stats},
+            "stats": {**self._stats, **self.evaluation.stats, **self._fixed_part()},
         }
 
     def _plain_reasons(self, status: Status) -> list[str]:

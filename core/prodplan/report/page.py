@@ -80,6 +80,8 @@ def _tiles(result: Result, objective_name: str) -> Iterator[tuple[str, str]]:
         yield "bound", number(result.bound)
     if result.gap is not None:
         yield "gap", percent(result.gap)
+    if (variable := result.stats.get("variable_gap")) is not None:
+        yield f"gap on the {objective_name} that a plan can change", percent(variable)
     yield "time", f"{result.seconds:,.{1 if result.seconds >= 1 else 2}f} s"
 
 

@@ -171,6 +171,7 @@ class Model(mip.Model):
         *,
         seconds: float = math.inf,
         gap: float = 0.0,
+        fixed_part: float = 0.0,
         relax: bool = False,
         start: Mapping[mip.Var, float] | None = None,
         max_nodes: int | None = None,
@@ -187,14 +188,15 @@ class Model(mip.Model):
         if isinstance(session, Session):
             session.highs_options.update(highs_options or {})
             session.on_solution, session.on_bound = on_solution, on_bound
+            session.fixed_part = fixed_part
         try:
             status = self.optimize(seconds, max_nodes or mip.INT_MAX - 1, relax=relax)
         finally:
             session.on_solution = session.on_bound = None
-        self.outcome = self._outcome(status, linear, gap)
+        self.outcome = self._outcome(status, linear, gap, fixed_part)
         return self.outcome
 
-    def _outcome(self, status: MipStatus, linear: bool, gap: float) -> Outcome:
+    def _outcome(self, status: MipStatus, linear: bool, gap: float, fixed_part: float) -> Outcome:
         if status == MipStatus.ERROR:
             raise CrashError(
                 f"{self.solver_name} failed on the model. Numbers of very different sizes in "
@@ -207,7 +209,7 @@ class Model(mip.Model):
             return Outcome("unbounded" if isinstance(self.solver, Session) else "no-plan")
         if status == MipStatus.OPTIMAL:
             objective = float(self.objective_value)
-            bound = objective if linear else self._proven_bound(objective, gap)
+            bound = objective if linear else self._proven_bound(objective, gap * abs(objective - fixed_part))
             return Outcome("optimal", objective, bound)
         if linear:
             return Outcome("no-plan")
@@ -218,9 +220,8 @@ class Model(mip.Model):
     def _finite_bound(self) -> float | None:
         return finite_bound(self.solver.get_objective_bound())
 
-    def _proven_bound(self, objective: float, gap: float) -> float:
+    def _proven_bound(self, objective: float, allowed: float) -> float:
         """The bound of a finished search, which a solver may leave at its last logged value."""
-        allowed = gap * abs(objective)
         bound = self._finite_bound()
         distance = allowed if bound is None else min(abs(objective - bound), allowed)
         return objective - distance if self.sense == mip.MINIMIZE else objective + distance

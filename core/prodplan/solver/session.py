@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import attrs
 import mip
 import numpy as np
 from mip import OptimizationStatus as Status
@@ -39,6 +40,8 @@ class Session(Storage):
         self.highs_options: dict[str, Any] = {}
         self.on_solution: Callable[[float], object] | None = None
         self.on_bound: Callable[[float], object] | None = None
+        self.fixed_part = 0.0
+        """Of the objective. The solver does not see it, so that its gap is on the rest."""
         self.doubt: str | None = None
         """Why the last run could prove nothing."""
         self.limits: dict[str, Any] = {
@@ -58,8 +61,9 @@ class Session(Storage):
         self._pi: list[float] = []
 
     def optimize(self, relax: bool = False, lp_preprocess: bool = False) -> Any:
-        linear = relax or not self.num_int()
-        scaled = self._scaler.scaled(self.program(), search=not linear)
+        linear, program = relax or not self.num_int(), self.program()
+        program = attrs.evolve(program, offset=program.offset - self.fixed_part)
+        scaled = self._scaler.scaled(program, search=not linear)
         self._units = scaled.cost_unit, scaled.column_units
         self.doubt = self._doubt(scaled)
         if not (self._engine and self._engine.can_become(scaled.program)):
@@ -68,7 +72,7 @@ class Session(Storage):
         answer = solve_and_confirm(self._engine, self._new_engine, scaled.program, request)
         if self.doubt and answer.ending != "error":
             answer = answer._replace(ending="feasible" if answer.solved else "stopped", bound=None)
-        self._take(_unscaled(answer, scaled))
+        self._take(_unscaled(answer, scaled, self.fixed_part))
         return self.get_status()
 
     def _request(self, scaled: Scaled, linear: bool) -> Request:
@@ -77,18 +81,18 @@ class Session(Storage):
         values = np.array([value for _, value in start], float) / scaled.column_units[columns]
 
         def on_solution(objective: float, solution: Floats) -> None:
-            self._take(_unscaled(Answer("feasible", objective, values=solution), scaled))
+            self._take(_unscaled(Answer("feasible", objective, values=solution), scaled, self.fixed_part))
             self.model._status = Status.FEASIBLE
             assert self.on_solution
-            self.on_solution(objective * scaled.cost_unit)
+            self.on_solution(objective * scaled.cost_unit + self.fixed_part)
 
         def on_bound(bound: float) -> object:
             assert self.on_bound
             no_bound = math.inf if scaled.program.maximize else -math.inf
-            return self.on_bound(no_bound if self.doubt else bound * scaled.cost_unit)
+            return self.on_bound(no_bound if self.doubt else bound * scaled.cost_unit + self.fixed_part)
 
         return Request(
-            **self.limits | {"cutoff": self.limits["cutoff"] / scaled.cost_unit},
+            **self.limits | {"cutoff": (self.limits["cutoff"] - self.fixed_part) / scaled.cost_unit},
             linear=linear,
             start=(columns, values) if start else None,
             highs_options=self.highs_options,
@@ -147,7 +151,7 @@ class Session(Storage):
         if not self._engine or answer.objective is None or answer.values is None:
             return []
         saved = self._engine.saved_solutions() if answer.duals is None else []
-        pool = [(objective * cost_unit, values * units) for objective, values in saved]
+        pool = [(objective * cost_unit + self.fixed_part, values * units) for objective, values in saved]
         return pool or [(answer.objective, answer.values)]
 
     def get_num_solutions(self) -> int:
@@ -187,9 +191,9 @@ def _at(values: list[float], index: int) -> float | None:
     return values[index] if 0 <= index < len(values) else None
 
 
-def _unscaled(answer: Answer, scaled: Scaled) -> Answer:
-    def times(value: Any, factor: Any) -> Any:
-        return None if value is None else value * factor
+def _unscaled(answer: Answer, scaled: Scaled, fixed_part: float) -> Answer:
+    def times(value: Any, factor: Any, plus: float = 0.0) -> Any:
+        return None if value is None else value * factor + plus
 
     values, money, units = answer.values, scaled.cost_unit, scaled.column_units
     if values is not None:
@@ -199,8 +203,8 @@ def _unscaled(answer: Answer, scaled: Scaled) -> Answer:
         bound = answer.objective if abs(answer.objective - bound) < _ROUNDING_ERROR else bound
     return Answer(
         answer.ending,
-        times(answer.objective, money),
-        times(bound, money),
+        times(answer.objective, money, fixed_part),
+        times(bound, money, fixed_part),
         values,
         times(answer.reduced_costs, money / units),
         times(answer.duals, money / scaled.row_units),

@@ -16,7 +16,7 @@ from prodplan_lotsizing.search.coordinator import Coordinator
 
 @attrs.frozen
 class Options:
-    anneal: Annotated[bool, Field("Anneal the setups too; false leaves only the windows")] = True
+    anneal: Annotated[bool, Field("Anneal too; false leaves only the windows")] = True
 
 
 def run(problem: LotSizing, context: prodplan.Context[LotPlan], options: Options) -> None:
@@ -39,5 +39,6 @@ def prodplan_methods() -> list[prodplan.Method]:
             source="prodplan",
             options=Options,
             declines=declines,
+            supports=[feature.name for feature in LotSizing.optional_features],
         )
     ]

@@ -21,11 +21,20 @@ Sum = list[tuple[float, Any]]
 
 def total(terms: Iterable[tuple[float, Any]]) -> mip.LinExpr:
     """The sum of coefficients times terms, without the copies that `*` and `+` make."""
-    result = mip.LinExpr()
+    factors: dict[mip.Var, float] = {}
+    constant, variable, expression = 0.0, mip.Var, mip.LinExpr
     for coefficient, term in terms:
-        if coefficient:
-            result.add_term(term, coefficient)
-    return result
+        if not coefficient:
+            continue
+        if isinstance(term, variable):
+            factors[term] = factors.get(term, 0.0) + coefficient
+        elif isinstance(term, expression):
+            constant += coefficient * term.const
+            for var, factor in term.expr.items():
+                factors[var] = factors.get(var, 0.0) + coefficient * factor
+        else:
+            constant += coefficient * term
+    return mip.LinExpr(const=constant, expr=factors)
 
 
 def binaries(shop: Shop, model: mip.Model, name: str, cells: Iterable[Cell]) -> dict[Cell, mip.Var]:
@@ -63,7 +72,9 @@ def require(model: mip.Model, terms: Iterable[tuple[float, Any]], limit: float, 
     """The terms sum to at most the limit. Where all of them are fixed, there is no row."""
     left = total(terms)
     if any(left.expr.values()):
-        model.add_constr(left <= limit, name)
+        left.add_const(-limit)
+        left.sense = mip.LESS_OR_EQUAL
+        model.add_constr(left, name)
 
 
 def setup_times(shop: Shop, setup: Terms) -> dict[Shift, Sum]:

@@ -82,7 +82,7 @@ def prove(
     outcome = context.optimize(
         model,
         time_limit=math.inf if context.solver == "highs" else seconds,
-        gap=context.gap * (1 - shop.fixed_cost / start.cost if shop.features and start.cost else 1),
+        fixed_part=shop.fixed_cost if shop.features else 0.0,
         start=None if start.breach else first,
         highs_options=_LEAN if kind is Proof.LEAN else None,
         on_solution=on_solution,

@@ -7,6 +7,7 @@ that nearly fits.
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -21,13 +22,17 @@ from prodplan_lotsizing.search.packing import pack
 from prodplan_lotsizing.search.pricing import ItemPlans, Priced, price_items
 from prodplan_lotsizing.search.relaxation import Relaxation
 
-_CLOSE_ENOUGH = 2e-4
+_CLOSE_ENOUGH, _NEAR_ENOUGH_TO_PACK = 2e-4, 0.01
 # More blocks need fewer rounds, but make each LP slower.
 _MOST_BLOCKS = 100
-# Packing a candidate may take this share of the time.
-_PACKING_SHARE, _ROUNDS_A_CANDIDATE = 0.25, 4
-# The LP's own prices swing widely, so items are planned between those and the best so far.
-_SMOOTHING = 0.6
+# Packing candidates may take this share of the time.
+_PACKING_SHARE = 0.3
+# The LP's own prices swing widely. So they are kept in a box around the best so far, as du Merle
+# and others (1999) do, and the items are planned between the two.
+_SMOOTHING = 0.4
+# In the cost of a typical lot, for its time or for a carry-over.
+_FIRST_WIDTH, _LEAST_WIDTH, _HIGHEST_PRICE = 0.1, 0.02, 1e4
+_WIDENING, _NARROWING = 1.5, 0.8
 
 
 class Master:
@@ -48,26 +53,40 @@ class Master:
         for at, pool in enumerate(relaxation.pools):
             self.pool_of[pool] = at
         shifts = [(pool, t) for pool in relaxation.pools for t in shop.periods]
-        self.shared_rows = [self._time_row(*shift) for shift in shifts]
-        self.shared_rows += [
-            model.add_constr(-1 * model.add_var(obj=100 * lot_cost) <= len(pool))
-            for pool, _ in shifts
+        self.bought = [model.add_var() for _ in shifts * 2]
+        self.sold = [model.add_var() for _ in shifts * 2]
+        sides = [*(self._time_row(*shift) for shift in shifts), *(len(pool) for pool, _ in shifts)]
+        self.shared_rows = [
+            model.add_constr(sold - bought <= side)
+            for sold, bought, side in zip(self.sold, self.bought, sides, strict=True)
         ]
+        self.units = np.repeat([lot_cost / lot_time, lot_cost], len(shifts))
+        self.widths = _FIRST_WIDTH * self.units
         self.block_rows = [model.add_constr(mip.xsum([]) == 1) for _ in self.columns]
         self.prices = np.zeros((2, len(relaxation.pools), len(shop.periods)))
         self.bound = -np.inf
         self.baseline: Any = None
         """Each block's cost at no prices. The LP holds only what a plan costs beyond it."""
 
-    def _time_row(self, pool: list[int], t: int) -> mip.Constr:
-        model, price = self.model, 100 * self.lot_cost / self.lot_time
-        extra = [model.add_var(obj=price * bool(self.is_limited[pool[0], t]))]
-        extra += [
-            model.add_var(ub=float(self.overtime[m, t]), obj=float(self.overtime_cost[m, 0]))
+    def _time_row(self, pool: list[int], t: int) -> Any:
+        """The time that a pool has in a period."""
+        overtime = (
+            self.model.add_var(ub=float(self.overtime[m, t]), obj=float(self.overtime_cost[m, 0]))
             for m in pool
             if self.overtime[m, t]
-        ]
-        return model.add_constr(-1 * mip.xsum(extra) <= float(self.capacity[pool, t].sum()))
+        )
+        return mip.xsum(overtime) + float(self.capacity[pool, t].sum())
+
+    def _move_box(self) -> None:
+        """The LP can buy and sell at a little over and under the best prices, which bounds its own."""
+        centre = self.prices.ravel()
+        highest = np.minimum(centre + self.widths, _HIGHEST_PRICE * self.units)
+        highest.reshape(self.prices.shape)[0, self.pool_of] *= self.is_limited
+        lowest = np.minimum(centre - self.widths, highest).clip(0)
+        for bought, sold, high, low in zip(
+            self.bought, self.sold, highest.tolist(), lowest.tolist(), strict=True
+        ):
+            bought.obj, sold.obj = high, -low
 
     def machine_prices(self) -> list[list[float]]:
         """The price of time by machine and period, at the best bound so far."""
@@ -79,44 +98,39 @@ class Master:
         started = time.monotonic()
         if not self._add_first_plans():
             return
-        count, packing = 0, 0.0
+        packing = 0.0
         while True:
+            self._move_box()
             outcome = self.context.optimize(self.model)
             if outcome.objective is None:
                 return
-            count, spent = count + 1, time.monotonic() - started
-            value = outcome.objective + self.baseline.sum() + self.relaxation.constant
-            done = value - self.bound <= _CLOSE_ENOUGH * abs(value - self.shop.fixed_cost)
-            mix = [
-                [(weight.x, plans) for weight, plans in own if weight.x > 1e-6]
-                for own in self.columns
-            ]
-            done = (
-                done
-                or spent > seconds
-                or self.context.should_stop()
-                or not self._add_better_plans()
-            )
-            if done or (count % _ROUNDS_A_CANDIDATE == 0 and packing <= _PACKING_SHARE * spent):
+            gap, spent = self._gap(outcome.objective), time.monotonic() - started
+            mix = [[(x.x, plans) for x, plans in own if x.x > 1e-6] for own in self.columns]
+            done = gap <= _CLOSE_ENOUGH or spent > seconds or self.context.should_stop()
+            done = done or not self._add_better_plans()
+            if done or (gap <= _NEAR_ENOUGH_TO_PACK and packing <= _PACKING_SHARE * spent):
                 before = time.monotonic()
                 yield candidate_of(self.shop, pack(self.shop, self._wishes(mix)))
                 packing += time.monotonic() - before
             if done:
                 return
 
+    def _gap(self, objective: float) -> float:
+        """Between the mix and the bound. A mix that still needs to buy time is nowhere near."""
+        bought = sum(each.x for each in self.bought[: len(self.bought) // 2])
+        if bought > 1e-3 * self.capacity.sum():
+            return math.inf
+        value = objective + self.baseline.sum() + self.relaxation.constant
+        return float(value - self.bound) / max(value - self.shop.fixed_cost, 1e-3 * self.lot_cost)
+
     def _add_first_plans(self) -> bool:
-        """The cheapest plans, and some that make everything as late as they can."""
+        """The cheapest plans. False where an item has none."""
         blocks = range(len(self.columns))
         cheapest = self._price(self.prices)
         if not np.isfinite(cheapest.costs).all():
             return False
         self.baseline = np.bincount(self.block, cheapest.costs)
         self._add(*self._by_block(cheapest, self.prices), cheapest, blocks)
-        falling = np.zeros(self.prices.shape)
-        falling[0] = self.lot_cost / self.lot_time * np.arange(len(self.shop.periods))[::-1]
-        falling[1] = falling[0] * self.lot_time + 10 * self.lot_cost
-        latest = self._price(falling)
-        self._add(*self._by_block(latest, falling), latest, blocks)
         return True
 
     def _price(self, prices: Any) -> Priced:
@@ -143,10 +157,14 @@ class Master:
         block_prices = np.array([row.pi for row in self.block_rows])
         for smoothing in (_SMOOTHING, 0.0):
             prices = smoothing * self.prices + (1 - smoothing) * duals.reshape(self.prices.shape)
+            before, centre = self.bound, self.prices.ravel()
             priced = self._price(prices)
+            at_edge = abs(duals - centre) >= 0.99 * self.widths
+            self.widths *= np.where(at_edge, _WIDENING if self.bound > before else 1.0, _NARROWING)
+            self.widths.clip(_LEAST_WIDTH * (self.units + self.prices.ravel()), out=self.widths)
             costs, use = self._by_block(priced, prices)
             better = np.flatnonzero(block_prices - costs - use @ duals > 1e-6 * self.lot_cost)
-            if len(better):
+            if len(better) or self.bound > before:
                 self._add(costs, use, priced, better.tolist())
                 return True
         return False

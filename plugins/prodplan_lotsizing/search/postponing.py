@@ -45,7 +45,7 @@ def _make(
     for move in moves:
         i, m, t = move.source
         has_filled_up = not move.overflows and loading.most(move.target) < move.quantity
-        if made and (loading.room[t][m] + overtime >= 0 or move.overflows):
+        if made and loading.room[t][m] + overtime >= 0:
             break
         if not (made and has_filled_up) and loading.has_place(move.target):
             loading.add(move.source, -move.quantity)
@@ -68,16 +68,9 @@ def _moves(loading: Loading, source: Cell, spare: list[float], excess: float) ->
         if most <= 1e-9 * shop.sizes[i]:
             return
         saving += shop.holding_cost(i, arrival - 1)
-        cells = ((i, k, arrival - shop.operations[i][k].lead_time) for k in shop.eligible[i])
-        if not (targets := [x for x in cells if x[2] > t and loading.has_place(x)]):
+        target = _best_target(loading, source, arrival, min(most, wanted))
+        if target is None:
             continue
-        target = max(
-            targets,
-            key=lambda x: (
-                x in loading.quantity and loading.most(x) >= min(most, wanted),
-                loading.room[x[2]][x[1]],
-            ),
-        )
         is_new, fits = not loading.is_set_up(target), rounded(loading.most(target), step, up=False)
         quantity = min(most, max(fits, wanted))
         if not is_new or quantity >= shop.operations[i][target[1]].min_lot:
@@ -91,3 +84,16 @@ def _moves(loading: Loading, source: Cell, spare: list[float], excess: float) ->
                 target,
                 quantity,
             )
+
+
+def _best_target(loading: Loading, source: Cell, arrival: int, quantity: float) -> Cell | None:
+    """A later lot of the item that has room for the quantity, or else the emptiest shift."""
+    shop, (i, _, t) = loading.shop, source
+    own = shop.operations[i]
+    cells = [(i, m, arrival - own[m].lead_time) for m in shop.eligible[i]]
+    for cell in filter(loading.quantity.__contains__, cells):
+        if cell[2] > t and loading.has_place(cell) and loading.most(cell) >= quantity:
+            return cell
+    if shop.features:
+        cells = [cell for cell in cells if cell[2] > t and loading.has_place(cell)]
+    return max(cells, key=lambda cell: loading.room[cell[2]][cell[1]], default=None)

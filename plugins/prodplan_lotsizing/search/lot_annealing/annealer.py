@@ -14,6 +14,7 @@ from prodplan_lotsizing.model.schedule import Schedule
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.search.candidate import Candidate, Multipliers, lot_scale
 from prodplan_lotsizing.search.lot_annealing import moves
+from prodplan_lotsizing.search.lot_annealing.records import Plant
 from prodplan_lotsizing.search.lot_annealing.setting_up import (
     clear_prices,
     load,
@@ -37,6 +38,7 @@ class LotAnnealer:
         self.markups = [
             np.full(len(each), 3.0) for each in (plant.shifts, plant.items, plant.limits)
         ]
+        self.worth = _worth_of_a_unit(shop, plant)
         self.moves_a_second = 1e5
 
     def cool(
@@ -84,6 +86,7 @@ class LotAnnealer:
         ):
             own["weight"] = markup * lot_cost / own["size"]
         plant.shifts["weight"] += np.array(multipliers.prices).T.ravel()
+        plant.items["weight"] += self.worth
         plant.shifts["lot_weight"] = self.markups[0] * lot_cost
         clear_prices(self.shop, plant)
         share = moves.anneal(plant, self.kinds, count, temperature, self.draw.getrandbits(31))
@@ -109,6 +112,14 @@ class LotAnnealer:
 
     def schedule(self) -> Schedule:
         return schedule_in(self.shop, self.plant)
+
+
+def _worth_of_a_unit(shop: Shop, plant: Plant) -> Any:
+    """What a shortage saves, and its penalty must therefore pass: making it, and its components."""
+    worth = plant.costs["unit"].max((0, 1))
+    for i in reversed(shop.parents_first):
+        worth[i] += sum(factor * worth[c] for c, factor in shop.components[i].items())
+    return worth
 
 
 def _kinds_of_move(shop: Shop) -> Any:

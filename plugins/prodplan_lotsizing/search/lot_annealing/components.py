@@ -7,11 +7,12 @@ import numpy as np
 from prodplan_lotsizing.search.kernels import below, chance, kernel
 from prodplan_lotsizing.search.lot_annealing.changes import add, arrival, update_positions
 from prodplan_lotsizing.search.lot_annealing.quantities import (
-    align,
+    cover,
     in_multiples,
+    lot_by,
     move,
     next_lot,
-    shift_for,
+    shift_by,
     surplus,
 )
 from prodplan_lotsizing.search.lot_annealing.records import NOISE, Plant
@@ -38,49 +39,14 @@ def follow(plant: Plant, moved: int) -> None:
 
 
 @kernel
-def _lot_by(plant: Plant, i: int, t: int) -> int:
-    """The item's last lot that arrives by a period; or -1."""
-    v = next_lot(plant, i, (t + 1) * plant.state[0].machines, -1)
-    while v >= 0 and arrival(plant, i, v) > t:
-        v = next_lot(plant, i, v, -1)
-    return v
-
-
-@kernel
-def _shift_by(plant: Plant, i: int, t: int, like: int) -> int:
-    """A shift whose lot would arrive just in a period; or -1."""
-    v = shift_for(plant, i, t, like)
-    return v if v < 0 else shift_for(plant, i, 2 * t - arrival(plant, i, v), v)
-
-
-@kernel
 def _supply(plant: Plant, i: int, mirror: bool) -> None:
-    """What is now short comes from later lots: to the lot before, or with `mirror` to a new one."""
-    item, periods = plant.items[i], plant.state[0].periods
+    """Covers what is now short, with `mirror` by a new lot."""
+    item = plant.items[i]
     for t in range(item.first, item.last + 1):
         stock = plant.stocks[i, t]
         short = -surplus(plant, i, t, t + 1) - max(stock.target - stock.kept_position, 0.0)
-        if short <= NOISE * item.size:
-            continue
-        v = _lot_by(plant, i, t)
-        if v < 0 or mirror:
-            v = _shift_by(plant, i, t, max(v, 0))
-        if v < 0:
-            return
-        later = next_lot(plant, i, v, 1)
-        while later >= 0 and short > NOISE * item.size:
-            beyond = next_lot(plant, i, later, 1)
-            if t < arrival(plant, i, later) < periods:
-                move(plant, i, later, v, short, True)
-                short = -surplus(plant, i, t, t + 1)
-            later = beyond
         if short > NOISE * item.size:
-            least = plant.operations[plant.shifts[v].machine, i].min_lot * (
-                plant.cells[i, v].made < 0
-            )
-            add(plant, i, v, in_multiples(plant, i, max(short, least), True))
-        if mirror:
-            align(plant, i, v, np.inf)
+            cover(plant, i, t, short, mirror)
 
 
 @kernel
@@ -99,7 +65,7 @@ def _release(plant: Plant, i: int, mirror: bool) -> None:
         if gained > NOISE * item.size:
             while end < periods and _gain(plant, i, end) > 0.999 * gained:
                 end += 1
-            _put_off(plant, i, _lot_by(plant, i, t), end, np.inf if mirror else gained)
+            _put_off(plant, i, lot_by(plant, i, t), end, np.inf if mirror else gained)
         t = end
 
 
@@ -110,7 +76,7 @@ def _put_off(plant: Plant, i: int, v: int, until: int, most: float) -> None:
     periods, later, first = plant.state[0].periods, next_lot(plant, i, v, 1), arrival(plant, i, v)
     is_missed = until < periods and (later < 0 or arrival(plant, i, later) > until)
     if is_missed and (most == np.inf or surplus(plant, i, first, until) >= plant.cells[i, v].made):
-        later = _shift_by(plant, i, until, v)
+        later = shift_by(plant, i, until, v)
     if later >= 0:
         spare = surplus(plant, i, first, arrival(plant, i, later))
         move(plant, i, v, later, min(spare, most), False)

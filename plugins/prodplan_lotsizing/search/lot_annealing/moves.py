@@ -19,12 +19,16 @@ from prodplan_lotsizing.search.lot_annealing.components import follow
 from prodplan_lotsizing.search.lot_annealing.pricing import price, remember_if_best, settle
 from prodplan_lotsizing.search.lot_annealing.quantities import (
     align,
+    cover,
+    lot_by,
+    move,
     near,
     next_lot,
     refill,
     relieve,
     relocate,
     resize,
+    shift_by,
     shift_for,
     shift_quantity,
 )
@@ -35,6 +39,8 @@ from prodplan_lotsizing.search.reference import by_reference
 KINDS = 9
 SHIFT, MERGE, RELOCATE, EXCHANGE, RESIZE, CREATE, REORDER, CARRY, TIMELINE = range(KINDS)
 _LONGEST_CHAIN = 3
+# While a limit is broken, this share of the moves starts where it is.
+_MENDING_SHARE = 0.1
 
 
 @kernel
@@ -117,6 +123,11 @@ def _move_neighbour(plant: Plant, i: int, v: int) -> None:
 @kernel
 def _propose(plant: Plant, kind: int) -> None:
     state, v = plant.state[0], below(len(plant.shifts))
+    if state.breaches and chance(_MENDING_SHARE):
+        if chance(0.5):
+            _mend_stock(plant)
+            return
+        v = _shift_in_breach(plant, v)
     if kind == CREATE or not plant.shifts[v].count:
         i = below(len(plant.items))
         v = shift_for(plant, i, plant.shifts[v].period, v)
@@ -135,9 +146,52 @@ def _propose(plant: Plant, kind: int) -> None:
         rearrange(plant, i, v)
     else:
         gainer = _move_lot(plant, kind, i, v)
+    _follow_up(plant, i, v, gainer, kind != TIMELINE and chance(0.8))
+
+
+@kernel
+def _shift_in_breach(plant: Plant, v: int) -> int:
+    for _ in range(len(plant.shifts)):
+        if plant.shifts[v].kept_penalty > 0:
+            break
+        v = v + 1 if v + 1 < len(plant.shifts) else 0
+    return v
+
+
+@kernel
+def _mend_stock(plant: Plant) -> None:
+    """Finds an item with too little or too much in stock, and moves the difference."""
+    count, periods = len(plant.items), plant.state[0].periods
+    i, t = below(count), below(periods)
+    for _ in range(count):
+        if not plant.items[i].breaches:
+            i = i + 1 if i + 1 < count else 0
+    if not plant.items[i].breaches:
+        return
+    while not plant.stocks[i, t].penalty:
+        t = t + 1 if t + 1 < periods else 0
+    own, v = plant.stocks[i, t], lot_by(plant, i, t)
+    if own.stock <= own.most:
+        short = max(
+            own.reserve - own.stock,
+            -own.position * (own.closes or not plant.items[i].may_fall_short),
+        )
+        v = w = cover(plant, i, t, short, chance(0.5))
+    else:
+        w = next_lot(plant, i, v, 1) if chance(0.5) else shift_by(plant, i, t + 1, max(v, 0))
+        if v >= 0 and w >= 0:
+            move(plant, i, v, w, own.stock - own.most, True)
+    if v >= 0:
+        _follow_up(plant, i, v, w, chance(0.8))
+
+
+@kernel
+def _follow_up(plant: Plant, i: int, v: int, gainer: int, rebalance: bool) -> None:
+    """Other items may leave the shift that has gained work, and fill the one that has lost it."""
+    state = plant.state[0]
     if state.failed or not state.touched_shifts:
         return
-    if kind != TIMELINE and chance(0.8):
+    if rebalance:
         for _ in range(_LONGEST_CHAIN):
             gainer = relieve(plant, gainer, i if chance(0.7) else -1) if gainer >= 0 else -1
         was_full = (

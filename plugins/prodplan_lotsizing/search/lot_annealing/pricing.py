@@ -99,6 +99,7 @@ def _price_item(plant: Plant, i: int, keep: bool) -> None:
         cost += own.holding * stock + item.safety_cost * max(own.safety - stock, 0.0)
         penalty = _penalty(breach, item.weight, item.size)
         if keep:
+            item.breaches += (penalty > 0) - (own.penalty > 0)
             own.cost, own.penalty, own.stock, own.kept_position = cost, penalty, stock, own.position
         else:
             _note(plant, cost - own.cost, penalty, own.penalty)

@@ -244,3 +244,43 @@ def refill(plant: Plant, v: int, spared: int) -> int:
     elif item >= 0 and in_multiples(plant, item, amount, False) > 0:
         add(plant, item, v, in_multiples(plant, item, amount, False))
     return source
+
+
+@kernel
+def lot_by(plant: Plant, i: int, t: int) -> int:
+    """The item's last lot that arrives by a period; or -1."""
+    v = next_lot(plant, i, (t + 1) * plant.state[0].machines, -1)
+    while v >= 0 and arrival(plant, i, v) > t:
+        v = next_lot(plant, i, v, -1)
+    return v
+
+
+@kernel
+def shift_by(plant: Plant, i: int, t: int, like: int) -> int:
+    """A shift whose lot would arrive just in a period; or -1."""
+    v = shift_for(plant, i, t, like)
+    return v if v < 0 else shift_for(plant, i, 2 * t - arrival(plant, i, v), v)
+
+
+@kernel
+def cover(plant: Plant, i: int, t: int, short: float, anew: bool) -> int:
+    """Meets a shortage from later lots, or with more: in the lot before, or in a new one.
+
+    Gives that lot's shift, or -1.
+    """
+    v, noise = lot_by(plant, i, t), NOISE * plant.items[i].size
+    if v < 0 or anew:
+        v = shift_by(plant, i, t, v if v >= 0 else below(plant.state[0].machines))
+    later = next_lot(plant, i, v, 1) if v >= 0 else -1
+    while later >= 0 and short > noise:
+        beyond = next_lot(plant, i, later, 1)
+        if t < arrival(plant, i, later) < plant.state[0].periods:
+            move(plant, i, later, v, short, True)
+            short = -surplus(plant, i, t, t + 1)
+        later = beyond
+    if v >= 0 and short > noise:
+        least = _least(plant, i, v) - max(plant.cells[i, v].made, 0.0)
+        add(plant, i, v, in_multiples(plant, i, max(short, least), True))
+    if anew:
+        align(plant, i, v, np.inf)
+    return v

@@ -22,7 +22,7 @@ STATE = record(
 )
 ITEM = record(
     floats="unmet_cost safety_cost multiple space size weight",
-    integers="kind level first_part last_part first_use last_use first last first_change last_change",
+    integers="breaches kind level first_part last_part first_use last_use first last first_change last_change",
     flags="may_wait may_lose plans_ahead may_fall_short touched followed",
 )
 OPERATION = record(floats="unit_time setup_time min_lot", integers="lead", flags="eligible")

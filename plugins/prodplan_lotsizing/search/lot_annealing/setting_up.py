@@ -145,7 +145,7 @@ def clear_prices(shop: Shop, plant: Plant) -> None:
     plant.limits["used"] = plant.limits["penalty"] = 0.0
     plant.items["first_change"], plant.items["last_change"] = len(shop.periods), -1
     plant.items["touched"] = True
-    plant.state["cost"] = plant.state["breaches"] = 0
+    plant.state["cost"] = plant.state["breaches"] = plant.items["breaches"] = 0
 
 
 def schedule_in(shop: Shop, plant: Plant) -> Schedule:
