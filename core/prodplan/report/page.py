@@ -109,7 +109,7 @@ def _parts(parts: Mapping[str, float | None]) -> list[_Part]:
 
 
 def _is_figure(name: str, value: Any) -> bool:
-    return name != "traceback" and value is not None
+    return name not in ("traceback", "variable_gap") and value is not None
 
 
 def _grids(result: Result) -> list[Grid]:

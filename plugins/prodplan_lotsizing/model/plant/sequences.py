@@ -1,6 +1,6 @@
 """Changeovers that depend on the order: a path through each shift, joined by a flow.
 
-This is the single-commodity form of Guimarães, Klabjan and Almada-Lobo (2014). The machine's state
+These are the commodity-flow forms of Guimarães, Klabjan and Almada-Lobo (2014). The machine's state
 is one unit of flow that runs through all periods. A path may return to the item that it starts
 from, so that an item can be carried both in and on.
 """
@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, combinations, pairwise
 from typing import Any
 
 from prodplan_lotsizing.model.constraints import by_shift, total, value_of
@@ -22,6 +22,9 @@ State = dict[int | None, Any]
 """Whether a machine was last set up for each item. None is no item at all."""
 Changes = dict[tuple[int | None, int], Any]
 """Whether a shift changes over from one item to another."""
+
+# A flow for each item is the tighter form, but grows with the cube of their number.
+_MOST_FLOWS = 5
 
 
 class Sequences:
@@ -87,8 +90,12 @@ class Sequences:
         setups = [(1, variables.setup[i, *shift]) for i in items]
         if most < len(items):
             variables.require(setups, most, "most_setups" + self.shop.shift_label(*shift))
-        if most > 1:
-            self._connect(shift, state, changes, most)
+        if most > 1 and len(items) <= _MOST_FLOWS:
+            for i in items:
+                self._connect(shift, state, changes, [i], 1)
+        elif most > 1:
+            self._connect(shift, state, changes, items, most)
+            self._bar_short_cycles(shift, state, changes, items)
         after = {}
         for a in dict.fromkeys([*state, *items]):
             label = self._label(a, None, shift)
@@ -102,19 +109,35 @@ class Sequences:
                 variables.require(before, 0, f"leave{label}")
         return after
 
-    def _connect(self, shift: Shift, state: State, changes: Changes, most: int) -> None:
-        """Each setup draws a unit of flow from the starting state, so no cycle stands apart."""
+    def _connect(self, shift: Shift, state: State, changes: Changes, items: list[int], most: int) -> None:
+        """Each of the items' setups draws a unit of flow from the state, so no cycle stands apart."""
         variables, flows = self.variables, {}
+        goal = f"to[{self.shop.items[items[0]].name}]" if len(items) == 1 else ""
         for (a, b), change in changes.items():
-            label = self._label(a, b, shift)
-            flows[a, b] = variables.model.add_var(f"setups_after{label}")
-            variables.require([(1, flows[a, b]), (-most, change)], 0, f"flow{label}")
+            if [a] != items:
+                label = self._label(a, b, shift) + goal
+                flows[a, b] = variables.model.add_var(f"flow{label}")
+                variables.require([(1, flows[a, b]), (-most, change)], 0, f"along{label}")
         entering, leaving = _ends(flows)
         for a in dict.fromkeys([*entering, *leaving]):
-            setup = 0 if a is None else variables.setup.get((a, *shift), 0)
+            setup = variables.setup[a, *shift] if a is not None and a in items else 0
             drawn = [(1, setup), *leaving[a], *((-1, flow) for _, flow in entering[a])]
-            name = "reached" + self._label(a, None, shift)
+            name = "reached" + self._label(a, None, shift) + goal
             variables.require([*drawn, (-most, state.get(a, 0))], 0, name)
+
+    def _bar_short_cycles(self, shift: Shift, state: State, changes: Changes, items: list[int]) -> None:
+        """One flow for all items is weak. These rows give back the most useful of what it loses."""
+        variables = self.variables
+        for a, b in combinations(items, 2):
+            there_and_back = [(1, changes[a, b]), (1, changes[b, a])]
+            starts = [(-1, state.get(a, 0)), (-1, state.get(b, 0))]
+            row = [*there_and_back, *starts, (-1, variables.setup[a, *shift])]
+            variables.require(row, 0, "no_return" + self._label(a, b, shift))
+        if all(isinstance(on, int) for on in state.values()):
+            begins = [(-1, change) for (a, _), change in changes.items() if a in state]
+            for i in items:
+                name = "begun" + self.shop.label((i, *shift))
+                variables.require([(1, variables.setup[i, *shift]), *begins], 0, name)
 
     def _most_setups(self, shift: Shift, state: State, items: list[int]) -> int:
         shop, (m, t) = self.shop, shift
