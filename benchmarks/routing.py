@@ -134,7 +134,7 @@ def paths():
     quick = {
         "flow": solved(problem, "flow", optimum),
         "column-generation": solved(problem, "column-generation", optimum),
-        "column-generation, no head start": solved(
+        "column-generation, no warm start": solved(
             problem, "column-generation", optimum, options=COLD
         ),
     }

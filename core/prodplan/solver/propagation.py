@@ -12,6 +12,8 @@ _ROUNDS = 6
 _ROUNDING = 1e-12
 # A solver's own presolve does well enough on a big M that is less loose than this.
 _LOOSE = 1e3
+# With less, a variable in a full row would get a bound that is all rounding.
+_SPARE = 1e-4
 
 
 @attrs.frozen
@@ -44,8 +46,8 @@ class _AtMost:
         return np.bincount(self.side, terms, len(self.limit)).astype(float)[self.side]
 
 
-def implied_bounds(program: Program) -> tuple[Floats, Floats]:
-    """Lower and upper bounds that every solution keeps."""
+def implied_bounds(program: Program, margin: float = _ROUNDING) -> tuple[Floats, Floats]:
+    """Lower and upper bounds that every solution keeps, with this share of each row to spare."""
     rows = _AtMost.of(program)
     lower, upper = program.lower, program.upper
     rising, limit = rows.values > 0, rows.limit[rows.side]
@@ -53,7 +55,7 @@ def implied_bounds(program: Program) -> tuple[Floats, Floats]:
         least = rows.terms(lower, upper)
         endless = np.isinf(least)
         least[endless] = 0.0
-        room = limit - rows.total(least) + least + _ROUNDING * (rows.total(abs(least)) + abs(limit))
+        room = limit - rows.total(least) + least + margin * (rows.total(abs(least)) + abs(limit))
         room[rows.total(endless.astype(float)) > endless] = np.inf
         reach = room / abs(rows.values)
         reach = np.where(program.integer[rows.columns], np.floor(reach + 1e-6), reach)
@@ -72,18 +74,20 @@ def implied_bounds(program: Program) -> tuple[Floats, Floats]:
 
 def tightened(program: Program) -> Program:
     """The same integer solutions, with each huge factor of a binary cut to what its row needs."""
-    lower, upper = implied_bounds(program)
+    lower, upper = implied_bounds(program, _SPARE)
     rows = _AtMost.of(program)
     most = rows.terms(upper, lower)
     limit = rows.limit[rows.side]
-    excess = rows.total(most) - limit + _ROUNDING * (rows.total(abs(most)) + abs(limit))
+    rounding = _ROUNDING * (rows.total(abs(most)) + abs(limit))
+    excess = rows.total(most) - limit + rounding
     one_sided = np.isinf(program.row_lower) | np.isinf(program.row_upper)
     free = program.binary & (lower < upper)
     cut = np.flatnonzero(
         one_sided[program.rows[rows.entry]]
         & free[rows.columns]
         & (abs(rows.values) > _LOOSE * excess)
-        & (excess > 0)
+        # A row that always holds would be left with a factor that is all rounding.
+        & (excess > np.where(abs(rows.values) > _LOOSE, 0.0, _LOOSE * rounding))
     )
     # A binary that the rows keep at 0 may have any factor.
     shut = program.binary & (upper == 0) & (program.upper > 0)
