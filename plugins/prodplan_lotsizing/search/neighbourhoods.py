@@ -50,10 +50,10 @@ class Neighbourhoods:
             (i, m, t) for i in chosen for m in centres if m in shop.eligible[i] for t in periods
         ]
         flexible = items[: max(len(chosen), _MOST_FLEXIBLE_CELLS // horizon)]
-        return Window(frozenset(free), _with_components(shop, flexible))
+        return Window(frozenset(free), with_components(shop, flexible))
 
 
-def _with_components(shop: Shop, items: list[int]) -> list[int]:
+def with_components(shop: Shop, items: list[int]) -> list[int]:
     found = set(items)
     for i in shop.parents_first if shop.problem.components else ():
         if i in found:

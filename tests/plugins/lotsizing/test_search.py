@@ -1,66 +1,81 @@
-"""The parts of fix-and-optimize, each against the `runs` model or the evaluator."""
+"""The parts of fix-and-optimize, each against an exact model or the evaluator."""
 
 import functools
+import itertools
 import math
 import random
+import re
 
 import numpy as np
 import pytest
-from prodplan_lotsizing.search.annealer import Annealer
-from prodplan_lotsizing.search.window import Window
 
 import prodplan
 from prodplan_lotsizing import Item, LotSizing, Machine
+from prodplan_lotsizing.model.plant.model import PlantModel
+from prodplan_lotsizing.search.neighbourhoods import with_components
+from prodplan_lotsizing.model.plant.variables import Window
 from prodplan_lotsizing.model.runs import RunsModel
 from prodplan_lotsizing.model.schedule import plan_of, schedule_of
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.search import coordinator
 from prodplan_lotsizing.search.bounds import Proof, prove, rounded_up
 from prodplan_lotsizing.search.candidate import Multipliers, candidate_of
+from prodplan_lotsizing.search.lot_annealing.annealer import LotAnnealer
+from prodplan_lotsizing.search.lot_annealing.setting_up import load
 from prodplan_lotsizing.search.master import Master
 from prodplan_lotsizing.search.packing import lot_for_lot
-from prodplan_lotsizing.search.pricing import Pricing
+from prodplan_lotsizing.search.pricing import price_items
+from prodplan_lotsizing.search.relaxation import Relaxation
 from prodplan_lotsizing.search.searcher import Searcher
+from prodplan_lotsizing.search.setup_annealing.annealer import SetupAnnealer
 from tests.plugins.lotsizing.tiny import random_problem, unscreened
-from tests.support import case, warnings_of_the_solve
+from tests.plugins.lotsizing.tiny_plants import random_plant
+from tests.support import case
 
-SEEDS = range(40)
+SHOPS = [("shop", seed) for seed in range(30)]
+PLANTS = [("plant", seed) for seed in range(50)]
+BOTH = SHOPS + PLANTS
+ALL_FEATURES = [feature.name for feature in LotSizing.optional_features]
 
 
 @functools.cache
-def solved(seed):
-    problem = random_problem(seed, 2 + seed % 3, 1 + seed % 2, 4)
-    result = prodplan.solve(problem, "runs", gap=0, isolate=False)
-    return problem, Shop(problem), result
+def solved(key):
+    kind, seed = key
+    draw, method = (random_problem, "runs") if kind == "shop" else (random_plant, "plant")
+    problem = draw(seed, 2 + seed % 3, 1 + seed % 2, 4)
+    return problem, Shop(problem), prodplan.solve(unscreened(problem), method, gap=0, isolate=False)
 
 
 def assert_agrees_with_the_evaluator(problem, shop, candidate):
     evaluation = prodplan.check(problem, plan_of(shop, candidate.schedule))
-    assert len(evaluation.violations) == len(candidate.overload)
-    assert all("the work takes" in violation for violation in evaluation.violations)
-    assert candidate.cost == pytest.approx(evaluation.objective, abs=1e-4)
+    overloads = [each for each in evaluation.violations if "the work takes" in each]
+    assert len(overloads) == len(candidate.overload)
+    assert evaluation.feasible == (not candidate.breach)
+    assert not [each for each in evaluation.violations if re.search("carrie|setup|firm|froz", each)]
+    if len(overloads) == len(evaluation.violations):
+        assert candidate.cost == pytest.approx(evaluation.objective, abs=1e-4)
 
 
 def inside_a_solve(problem, function):
     answers = []
     method = prodplan.Method(
-        "probe", LotSizing, lambda _, context: answers.append(function(context))
+        "probe", LotSizing, lambda _, c: answers.append(function(c)), supports=ALL_FEATURES
     )
     prodplan.solve(unscreened(problem), method, isolate=False)
     return answers[0]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_prices_give_valid_bounds_and_candidates_that_break_only_the_capacity(seed):
-    problem, shop, best = solved(seed)
+@pytest.mark.parametrize("key", BOTH, ids=str)
+def test_prices_give_valid_bounds_and_candidates_that_break_only_limits(key):
+    problem, shop, best = solved(key)
     assert_agrees_with_the_evaluator(problem, shop, lot_for_lot(shop))
 
     def price(context):
-        candidates = list(Master(context, shop, lot_for_lot(shop), 1e4).rounds(60))
-        return candidates, context.bound
+        master = Master(context, shop, 30, 10)
+        return list(itertools.islice(master.rounds(0.5), 5)), master.bound
 
     candidates, bound = inside_a_solve(problem, price)
-    assert best.plan is None or bound <= best.objective + 1e-6
+    assert best.plan is None or max(bound, shop.fixed_cost) <= best.objective + 1e-6
     for candidate in candidates:
         assert_agrees_with_the_evaluator(problem, shop, candidate)
 
@@ -70,7 +85,7 @@ def test_the_prices_reach_the_bound_of_the_runs_lp():
     shop = Shop(problem)
 
     def both_bounds(context):
-        list(Master(context, shop, lot_for_lot(shop), 1e4).rounds(60))
+        list(Master(context, shop, 100, 50).rounds(60))
         model = context.model()
         RunsModel(shop, model, soft_capacity=True)
         return context.bound, context.optimize(model, relax=True).objective
@@ -82,20 +97,21 @@ def test_the_prices_reach_the_bound_of_the_runs_lp():
 def test_without_scarce_time_the_prices_prove_wagner_and_whitins_optimum():
     item = Item("A", [20, 50, 10, 50, 50, 10], setup_cost=100, holding_cost=1)
     shop = Shop(LotSizing(6, [item], [Machine("M", 500)], carry_over="none"))
-    bound, plans = Pricing(shop).bound_at(np.zeros((1, 6)), np.zeros((1, 6)))
-    assert (bound, plans.made.tolist()) == (340, [[80, 0, 0, 110, 0, 0]])
+    relaxation = Relaxation(shop)
+    plans, costs, _ = price_items(relaxation, np.zeros((2, 1, 6)))
+    assert (costs[0] + relaxation.constant, plans.made.tolist()) == (340, [[80, 0, 0, 110, 0, 0]])
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_window_over_everything_finds_the_optimum(seed):
-    problem, shop, best = solved(seed)
+@pytest.mark.parametrize("key", BOTH[::2], ids=str)
+def test_a_window_over_everything_finds_the_optimum(key):
+    problem, shop, best = solved(key)
     if best.plan is None:
-        assert lot_for_lot(shop).overload
+        assert lot_for_lot(shop).breach
         return
 
     def search(context):
         searcher = Searcher(context, problem, 0, 1e5)
-        everything = Window(frozenset(shop.cells()), range(len(shop.items)))
+        everything = Window.everything(shop)
         candidate = searcher.reoptimize(lot_for_lot(shop), 0.04)
         assert_agrees_with_the_evaluator(problem, shop, candidate)
         return searcher.solve_window(candidate, everything, 60)
@@ -105,23 +121,65 @@ def test_a_window_over_everything_finds_the_optimum(seed):
     assert candidate.cost == pytest.approx(best.objective, abs=1e-2)
 
 
+@pytest.mark.parametrize("key", PLANTS, ids=str)
+def test_any_window_on_the_best_plan_still_holds_it(key):
+    problem, shop, best = solved(key)
+    if best.plan is None:
+        assert best.status == "infeasible"
+        return
+    candidate = candidate_of(shop, schedule_of(shop, best.plan))
+    assert (candidate.cost, candidate.breach) == (pytest.approx(best.objective, abs=1e-5), 0)
+
+    def costs(context):
+        draw, found = random.Random(key[1]), []
+        for _ in range(3):
+            items = with_components(shop, draw.sample(range(len(shop.items)), draw.randint(1, 2)))
+            free = [cell for cell in shop.cells() if cell[0] in items and draw.random() < 0.4]
+            model = context.model()
+            filled = PlantModel(shop, model, candidate.schedule, Window(frozenset(free), items))
+            assert context.optimize(model, gap=0).status == "optimal"
+            found.append(candidate_of(shop, filled.schedule())[1::2])
+        return found
+
+    assert inside_a_solve(problem, costs) == [(pytest.approx(best.objective, abs=1e-3), 0)] * 3
+
+
+def test_annealing_the_lots_prices_its_plans_exactly_and_comes_near_most_optima():
+    hits = []
+    for key in BOTH:
+        problem, shop, best = solved(key)
+        annealer = LotAnnealer(shop, random.Random(key[1]))
+        multipliers = Multipliers([[0.5] * len(shop.periods) for _ in shop.centres], -math.inf)
+        load(shop, annealer.plant, lot_for_lot(shop).schedule)
+        for stage in range(30):
+            annealer.stage(multipliers, 40, temperature=30 * 0.8**stage, count=500, fitting=0.3)
+        candidate = candidate_of(shop, annealer.schedule())
+        assert_agrees_with_the_evaluator(problem, shop, candidate)
+        assert bool(candidate.breach) == (annealer.best_cost == math.inf)
+        if not candidate.breach:
+            assert best.objective - 1e-4 <= candidate.cost <= annealer.best_cost + 1e-4
+        if best.plan:
+            hits.append(annealer.best_cost <= 1.01 * best.objective + 1e-4)
+    assert sum(hits) >= 0.85 * len(hits)
+
+
 def test_the_lean_proof_ends_at_the_optimum():
-    feasible = [each for each in map(solved, SEEDS) if each[2].plan]
-    assert len(feasible) > 20
+    feasible = [each for each in map(solved, SHOPS) if each[2].plan]
+    assert len(feasible) > 15
     for problem, shop, best in feasible:
         start = lot_for_lot(shop)
-        start = candidate_of(shop, schedule_of(shop, best.plan)) if start.overload else start
+        start = candidate_of(shop, schedule_of(shop, best.plan)) if start.breach else start
         candidate, bound = inside_a_solve(
-            problem, lambda c, p=problem, s=start: (prove(c, p, Proof.LEAN, s, 60), c.bound)
+            problem, lambda c, p=shop, s=start: (prove(c, p, Proof.LEAN, s, 60), c.bound)
         )
         assert (candidate.cost, bound) == pytest.approx((best.objective,) * 2, rel=2e-4, abs=1e-4)
 
 
-def test_annealing_prices_its_plans_exactly_and_finds_most_optima():
+def test_annealing_the_setups_prices_its_plans_exactly_and_finds_most_optima():
     hits = []
-    for seed in SEEDS:
-        problem, shop, best = solved(seed)
-        annealer = Annealer(shop, random.Random(seed))
+    for key in SHOPS:
+        problem, shop, best = solved(key)
+        annealer = SetupAnnealer(shop, random.Random(key[1]))
         multipliers = Multipliers([[0.5] * len(shop.periods) for _ in shop.centres], -math.inf)
         annealer.load(lot_for_lot(shop).schedule)
         for stage in range(30):
@@ -157,10 +215,10 @@ def test_a_bound_is_rounded_up_only_where_all_costs_are_whole(costs, holding, bo
     assert rounded_up(Shop(LotSizing(2, items, [Machine("M", 9)])), bound) == rounded
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_the_whole_search_settles_problems_with_every_field(seed, solver, monkeypatch):
+@pytest.mark.parametrize("key", SHOPS[:5] + PLANTS[:8], ids=str)
+def test_the_whole_search_settles_problems_with_every_field(key, solver, monkeypatch):
     monkeypatch.setattr(coordinator, "_SMALL", 0)
-    problem, _, best = solved(seed)
+    problem, _, best = solved(key)
     result = prodplan.solve(problem, solver=solver, gap=0, workers=1, isolate=False)
     assert (result.status, warnings_of_the_solve(result)) == (best.status, ())
     assert (result.objective or 0) == pytest.approx(best.objective or 0, abs=1e-3)
