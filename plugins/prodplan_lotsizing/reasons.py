@@ -67,13 +67,11 @@ def _too_much_stock(problem: LotSizingData) -> Iterator[str]:
             left = zip(least, free_supply(item), accumulate(item.demand), strict=True)
             least = [max(safety, have - due) for safety, have, due in left]
         room = [taken + item.space * units for taken, units in zip(room, least, strict=True)]
-        if (
-            item.max_stock
-            and (t := _first_over(least, item.max_stock, max(item.demand))) is not None
-        ):
+        most = item.max_stock
+        if most and (t := _first_over(least, most, max(item.demand))) is not None:
             yield (
                 f"No plan exists: {item.name} has at least {number(least[t])} in stock at the end "
-                f"of {problem.period_name(t + 1)}, and its max_stock is {number(item.max_stock[t])}."
+                f"of {problem.period_name(t + 1)}, and its max_stock is {number(most[t])}."
             )
     if problem.storage and (t := _first_over(room, problem.storage, max(room))) is not None:
         yield (

@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from prodplan import Feature
+from prodplan import Feature, every_period
 from prodplan_lotsizing.data import (
     Changeover,
     Component,
@@ -70,7 +70,7 @@ def _with_open_backlog(problem: Data) -> Data:
 
 def _with_storage(problem: Data) -> Data:
     room = sum(item.initial_inventory for item in problem.items) + _peak(problem.items[0]) / 2
-    return attrs.evolve(problem, storage=room)
+    return attrs.evolve(problem, storage=every_period(room))
 
 
 def _with_rates(problem: Data) -> Data:
@@ -90,7 +90,7 @@ def _with_rates(problem: Data) -> Data:
 
 def _with_components(problem: Data) -> Data:
     first = problem.items[0]
-    part = attrs.evolve(first, name="Part", demand=0, unit_time=0, setup_time=0)
+    part = attrs.evolve(first, name="Part", demand=every_period(0), unit_time=0, setup_time=0)
     components = [Component(first.name, part.name, 2)]
     return attrs.evolve(problem, items=[*problem.items, part], components=components)
 
@@ -98,7 +98,7 @@ def _with_components(problem: Data) -> Data:
 def _with_resources(problem: Data) -> Data:
     busiest = max(map(sum, zip(*(item.demand for item in problem.items), strict=True)))
     items = [attrs.evolve(item, uses={"Crew": 1}) for item in problem.items]
-    return attrs.evolve(problem, items=items, resources=[Resource("Crew", busiest)])
+    return attrs.evolve(problem, items=items, resources=[Resource("Crew", every_period(busiest))])
 
 
 def _with_changeovers(problem: Data) -> Data:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from itertools import product
+from operator import attrgetter
 from typing import NamedTuple
 
 from prodplan import NumberOrSeries
-from prodplan_lotsizing.data import Changeover, Item, LotSizingData, in_period
+from prodplan_lotsizing.data import Changeover, Item, LotSizingData, Machine, in_period
+from prodplan_lotsizing.plan import Lot
 
 
 class Operation(NamedTuple):
@@ -23,10 +26,8 @@ class Operations:
     def __init__(self, problem: LotSizingData) -> None:
         self._problem = problem
         self._items = {item.name: item for item in problem.items}
-        self._own = {
-            item.name: Operation(*(getattr(item, name) for name in Operation._fields))
-            for item in problem.items
-        }
+        values_of = attrgetter(*Operation._fields)
+        self._own = {item.name: Operation(*values_of(item)) for item in problem.items}
         self._rated: dict[str, dict[str, Operation]] = defaultdict(dict)
         for rate in problem.rates:
             given = {name: getattr(rate, name) for name in Operation._fields}
@@ -64,10 +65,22 @@ class Operations:
 
     def setup(self, machine: str, previous: str | None, item: str, t: int) -> tuple[float, float]:
         """The time and the cost of setting an item up in period `t`, from 0."""
-        if row := self.changeover(machine, previous, item):
+        if self._changeovers and (row := self.changeover(machine, previous, item)):
             return row.time, row.cost
         own = self.of(item, machine)
         return own.setup_time, in_period(own.setup_cost, t)
+
+    def setups_of(
+        self, machine: Machine, shifts: Sequence[Sequence[Lot]]
+    ) -> Iterator[list[tuple[float, float]]]:
+        """For a machine's lots of each period, in running order, each setup's time and cost."""
+        last, starts_clean = machine.initial_setup, self._problem.carry_over == "none"
+        for t, lots in enumerate(shifts):
+            last, setups = None if starts_clean or machine.supplier else last, []
+            for lot in lots:
+                setups.append(self.setup(machine.name, last, lot.item, t) if lot.setup else (0, 0))
+                last = lot.item if lot.setup else last
+            yield setups
 
     def least_setup_time(self, item: str, machine: str) -> float:
         """No setup of the item on the machine is quicker than this."""

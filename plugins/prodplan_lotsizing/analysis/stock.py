@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
+from operator import add, sub
 from typing import NamedTuple
 
 from prodplan.toolkit import denoise, exceeds
@@ -21,24 +22,55 @@ class Position(NamedTuple):
     """What the item's parents and its hard safety stock lack."""
 
 
+class History(NamedTuple):
+    """An item's positions, as a list for each of their fields."""
+
+    stock: list[float]
+    late: list[float]
+    lost: list[float]
+    missing: list[float]
+
+
+def history_of(
+    item: Item, arrived: Sequence[float], used: Sequence[float] | None, size: float
+) -> History:
+    """`used` is its use as a component, which like a hard safety stock is never late."""
+    supply = list(map(add, free_supply(item), accumulate(arrived)))
+    # Arrivals only add, so without reserves all that is there can be served.
+    unused = servable = supply
+    missing = late = lost = [0.0] * len(supply)
+    if used or item.safety_stock:
+        taken = list(accumulate(used or missing))
+        reserved = list(map(add, taken, hard_safety(item)))
+        unused, free = list(map(sub, supply, taken)), list(map(sub, supply, reserved))
+        servable = [max(least, 0.0) for least in accumulate(reversed(free), min)][::-1]
+        missing = [_shortage(*pair, size) for pair in zip(reserved, supply, strict=True)]
+    if item.lost_sale_cost is None:
+        dues = list(accumulate(item.demand))
+        late = [
+            _shortage(due, most, size, have) if due > most else 0.0
+            for due, most, have in zip(dues, servable, supply, strict=True)
+        ]
+        served = list(map(sub, dues, late))
+    else:
+        lost, served, due = [], [], 0.0
+        for demand, most, have in zip(item.demand, servable, supply, strict=True):
+            lost.append(_shortage(due + demand, most, size, have))
+            served.append(due := due + demand - lost[-1])
+    stock = [
+        0.0 if held <= 0 else denoise(held, size) if held % 1 else held
+        for held in map(sub, unused, served)
+    ]
+    return History(stock, late, lost, missing)
+
+
 def positions(
     item: Item, arrived: Sequence[float], used: Sequence[float] | None, size: float
-) -> Iterator[Position]:
-    """`used` is its use as a component, which like a hard safety stock is never late."""
-    supply = [a + b for a, b in zip(free_supply(item), accumulate(arrived), strict=True)]
-    taken = list(accumulate(used)) if used else [0.0] * len(supply)
-    reserved = [a + b for a, b in zip(taken, hard_safety(item), strict=True)]
-    free = [have - kept for have, kept in zip(supply, reserved, strict=True)]
-    servable = list(accumulate(reversed(free), min))[::-1]
-    is_lost, due = item.lost_sale_cost is not None, 0.0
-    for t, demand in enumerate(item.demand):
-        due += demand
-        most = max(servable[t], 0.0)
-        unmet = denoise(due - most, size) if exceeds(due, most, size) else 0.0
-        # Beside large sums, a rounding error of the solver's would count as a shortage.
-        unmet *= unmet > 1e-9 * supply[t]
-        held = supply[t] - taken[t] - (due - unmet)
-        missing = denoise(-free[t], size) if exceeds(reserved[t], supply[t], size) else 0.0
-        late, lost = (0.0, unmet) if is_lost else (unmet, 0.0)
-        yield Position(denoise(held, size) if held > 0 else 0.0, late, lost, missing)
-        due -= lost
+) -> list[Position]:
+    return list(map(Position, *history_of(item, arrived, used, size)))
+
+
+def _shortage(wanted: float, there: float, size: float, supply: float = 0.0) -> float:
+    # Beside a large supply, a rounding error of the solver's would count as a shortage.
+    is_real = exceeds(wanted, there, size) and wanted - there > 1e-9 * supply
+    return denoise(wanted - there, size) if is_real else 0.0
