@@ -184,14 +184,17 @@ class LotSizingData(prodplan.Problem[LotPlan]):
 
     def facts(self) -> Mapping[str, Any]:
         """Density and slackness: equations 1 and 2 of the thesis, over the whole horizon."""
-        jobs = [(item, due) for item in self.items for due in item.demand if due > 0]
-        work = sum(item.unit_time * due + item.setup_time for item, due in jobs)
+        jobs = [self.period_count - item.demand.count(0) for item in self.items]
+        work = sum(
+            item.unit_time * sum(item.demand) + item.setup_time * count
+            for item, count in zip(self.items, jobs, strict=True)
+        )
         capacity = sum(sum(machine.capacity or ()) for machine in self.machines)
         # The thesis's measure knows only an item's own times and demand.
         has_meaning = all(each.capacity for each in self.machines) and not (
             self.rates or self.components or self.changeovers
         )
         return {
-            "density": len(jobs) / (len(self.items) * self.period_count),
+            "density": sum(jobs) / (len(self.items) * self.period_count),
             "slackness": 1 - work / capacity if capacity and has_meaning else None,
         }

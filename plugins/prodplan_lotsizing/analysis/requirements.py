@@ -21,8 +21,9 @@ def hard_safety(item: Item) -> Sequence[float]:
 
 def free_supply(item: Item) -> list[float]:
     """The opening stock, and the receipts up to each period."""
-    receipts = item.receipts or (0.0,) * len(item.demand)
-    return list(accumulate(receipts, initial=item.initial_inventory))[1:]
+    if not item.receipts:
+        return [item.initial_inventory] * len(item.demand)
+    return list(accumulate(item.receipts, initial=item.initial_inventory))[1:]
 
 
 def increments(cumulative: Sequence[float]) -> list[float]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import accumulate
-from operator import add, sub
+from operator import add, gt, sub
 from typing import NamedTuple
 
 from prodplan.toolkit import denoise, exceeds
@@ -46,12 +46,13 @@ def history_of(
         servable = [max(least, 0.0) for least in accumulate(reversed(free), min)][::-1]
         missing = [_shortage(*pair, size) for pair in zip(reserved, supply, strict=True)]
     if item.lost_sale_cost is None:
-        dues = list(accumulate(item.demand))
-        late = [
-            _shortage(due, most, size, have) if due > most else 0.0
-            for due, most, have in zip(dues, servable, supply, strict=True)
-        ]
-        served = list(map(sub, dues, late))
+        served = list(accumulate(item.demand))
+        if any(map(gt, served, servable)):
+            late = [
+                _shortage(due, most, size, have) if due > most else 0.0
+                for due, most, have in zip(served, servable, supply, strict=True)
+            ]
+            served = list(map(sub, served, late))
     else:
         lost, served, due = [], [], 0.0
         for demand, most, have in zip(item.demand, servable, supply, strict=True):

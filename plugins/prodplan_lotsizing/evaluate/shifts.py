@@ -17,9 +17,10 @@ def shift_breaches(
 ) -> Iterator[str]:
     yield from _lot_breaches(findings, machine, lots, carried_in)
     yield from _carry_breaches(findings.problem.carry_over, machine, lots, carried_in)
-    yield from (
-        _order_breaches(findings, lots) if findings.problem.changeovers else _duplicates(lots)
-    )
+    if findings.problem.changeovers:
+        yield from _order_breaches(findings, lots)
+    elif len({lot.item for lot in lots}) < len(lots):
+        yield from _duplicates(lots)
 
 
 def _lot_breaches(
@@ -74,6 +75,6 @@ def _order_breaches(findings: Findings, lots: list[Lot]) -> Iterator[str]:
 
 
 def _duplicates(lots: list[Lot]) -> Iterator[str]:
-    for name, count in Counter([lot.item for lot in lots]).items():
+    for name, count in Counter(lot.item for lot in lots).items():
         if count > 1:
             yield f"{name} has a duplicate row. Without changeovers, join the two."

@@ -41,14 +41,22 @@ def check_stock(findings: Findings, lots: Sequence[Lot]) -> None:
 
 
 def _flows(findings: Findings, lots: Sequence[Lot]) -> _Flows:
-    periods, parents = findings.problem.period_count, parents_of(findings.problem)
-    made, arrived, inside = ({name: [0.0] * periods for name in findings.items} for _ in range(3))
-    for item, machine, period, quantity, _, _ in lots:
-        made[item][period - 1] += quantity
-        if parents and machine not in findings.suppliers:
-            inside[item][period - 1] += quantity
-        if (arrival := period - 1 + findings.operations.of(item, machine).lead_time) < periods:
-            arrived[item][arrival] += quantity
+    problem, operations = findings.problem, findings.operations
+    periods, parents = problem.period_count, parents_of(problem)
+
+    def by_period(some: Iterable[Lot], *, on_arrival: bool = False) -> Units:
+        units = {name: [0.0] * periods for name in findings.items}
+        for item, machine, period, quantity, _, _ in some:
+            t = period - 1 + (operations.of(item, machine).lead_time if on_arrival else 0)
+            if t < periods:
+                units[item][t] += quantity
+        return units
+
+    made = arrived = inside = by_period(lots)
+    if any(x.lead_time for x in problem.items) or any(x.lead_time for x in problem.rates):
+        arrived = by_period(lots, on_arrival=True)
+    if findings.suppliers:
+        inside = by_period(lot for lot in lots if lot.machine not in findings.suppliers)
     used = {
         name: [sum(q * inside[parent][t] for parent, q in own.items()) for t in range(periods)]
         for name, own in parents.items()
@@ -97,19 +105,19 @@ def _tabulate(
 ) -> list[dict[str, Any]]:
     """A column that no item of the problem can have is left out."""
     name, nothing = item.name, [0.0] * len(item.demand)
+    plain = zip(count(1), item.demand, flows.made[name], history.stock, history.late)
     rows: list[dict[str, Any]] = [
-        {"item": name, "period": period, "demand": demand, "made": made}
-        for period, demand, made in zip(count(1), item.demand, flows.made[name])
+        {"item": name, "period": period, "demand": due, "made": made, "stock": stock, "late": late}
+        for period, due, made, stock, late in plain
     ]
-    columns: dict[str, Iterable[float]] = {}
-    if shows_arrivals:
-        columns["arrived"] = map(add, flows.arrived[name], item.receipts or nothing)
-    if flows.used:
-        columns["used"] = (denoise(x, findings.sizes[name]) for x in flows.used.get(name, nothing))
-    columns |= {"stock": history.stock, "late": history.late}
+    more: dict[str, Iterable[float]] = {}
     if "lost_sales" in findings.costs:
-        columns["lost"] = history.lost
-    for column, values in columns.items():
+        more["lost"] = history.lost
+    if shows_arrivals:
+        more["arrived"] = map(add, flows.arrived[name], item.receipts or nothing)
+    if flows.used:
+        more["used"] = (denoise(x, findings.sizes[name]) for x in flows.used.get(name, nothing))
+    for column, values in more.items():
         for row, value in zip(rows, values, strict=True):
             row[column] = value
     return rows
