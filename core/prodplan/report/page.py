@@ -80,6 +80,8 @@ def _tiles(result: Result, objective_name: str) -> Iterator[tuple[str, str]]:
         yield "bound", number(result.bound)
     if result.gap is not None:
         yield "gap", percent(result.gap)
+    if (variable := result.stats.get("variable_gap")) is not None:
+        yield f"gap on the {objective_name} that a plan can change", percent(variable)
     yield "time", f"{result.seconds:,.{1 if result.seconds >= 1 else 2}f} s"
 
 
@@ -107,7 +109,7 @@ def _parts(parts: Mapping[str, float | None]) -> list[_Part]:
 
 
 def _is_figure(name: str, value: Any) -> bool:
-    return name != "traceback" and value is not None
+    return name not in ("traceback", "variable_gap") and value is not None
 
 
 def _grids(result: Result) -> list[Grid]:
