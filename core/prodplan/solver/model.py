@@ -214,7 +214,11 @@ class Model(mip.Model):
             return Outcome("unbounded" if isinstance(self.solver, Session) else "no-plan")
         if status == MipStatus.OPTIMAL:
             objective = float(self.objective_value)
-            bound = objective if linear else self._proven_bound(objective, gap * abs(objective - fixed_part))
+            bound = (
+                objective
+                if linear
+                else self._proven_bound(objective, gap * abs(objective - fixed_part))
+            )
             return Outcome("optimal", objective, bound)
         if linear:
             return Outcome("no-plan")

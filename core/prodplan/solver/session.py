@@ -111,7 +111,9 @@ class Session(Storage):
         values = np.array([value for _, value in start], float) / scaled.column_units[columns]
 
         def on_solution(objective: float, solution: Floats) -> None:
-            self._take(_unscaled(Answer("feasible", objective, values=solution), scaled, self.fixed_part))
+            self._take(
+                _unscaled(Answer("feasible", objective, values=solution), scaled, self.fixed_part)
+            )
             self.model._status = Status.FEASIBLE
             assert self.on_solution
             self.on_solution(objective * scaled.cost_unit + self.fixed_part)
@@ -119,10 +121,13 @@ class Session(Storage):
         def on_bound(bound: float) -> object:
             assert self.on_bound
             no_bound = math.inf if scaled.program.maximize else -math.inf
-            return self.on_bound(no_bound if self.doubt else bound * scaled.cost_unit + self.fixed_part)
+            return self.on_bound(
+                no_bound if self.doubt else bound * scaled.cost_unit + self.fixed_part
+            )
 
         return Request(
-            **self.limits | {"cutoff": (self.limits["cutoff"] - self.fixed_part) / scaled.cost_unit},
+            **self.limits
+            | {"cutoff": (self.limits["cutoff"] - self.fixed_part) / scaled.cost_unit},
             linear=linear,
             start=(columns, values) if start else None,
             highs_options=self.highs_options,
@@ -181,7 +186,9 @@ class Session(Storage):
         if not self._engine or answer.objective is None or answer.values is None:
             return []
         saved = self._engine.saved_solutions() if answer.duals is None else []
-        pool = [(objective * cost_unit + self.fixed_part, values * units) for objective, values in saved]
+        pool = [
+            (objective * cost_unit + self.fixed_part, values * units) for objective, values in saved
+        ]
         return pool or [(answer.objective, answer.values)]
 
     def get_num_solutions(self) -> int:

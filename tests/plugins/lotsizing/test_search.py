@@ -12,7 +12,6 @@ import pytest
 import prodplan
 from prodplan_lotsizing import Item, LotSizing, Machine
 from prodplan_lotsizing.model.plant.model import PlantModel
-from prodplan_lotsizing.search.neighbourhoods import with_components
 from prodplan_lotsizing.model.plant.variables import Window
 from prodplan_lotsizing.model.runs import RunsModel
 from prodplan_lotsizing.model.schedule import plan_of, schedule_of
@@ -23,6 +22,7 @@ from prodplan_lotsizing.search.candidate import Multipliers, candidate_of
 from prodplan_lotsizing.search.lot_annealing.annealer import LotAnnealer
 from prodplan_lotsizing.search.lot_annealing.setting_up import load
 from prodplan_lotsizing.search.master import Master
+from prodplan_lotsizing.search.neighbourhoods import with_components
 from prodplan_lotsizing.search.packing import lot_for_lot
 from prodplan_lotsizing.search.pricing import price_items
 from prodplan_lotsizing.search.relaxation import Relaxation

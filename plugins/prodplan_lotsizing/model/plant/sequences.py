@@ -109,7 +109,9 @@ class Sequences:
                 variables.require(before, 0, f"leave{label}")
         return after
 
-    def _connect(self, shift: Shift, state: State, changes: Changes, items: list[int], most: int) -> None:
+    def _connect(
+        self, shift: Shift, state: State, changes: Changes, items: list[int], most: int
+    ) -> None:
         """Each of the items' setups draws a unit of flow from the state, so no cycle stands apart."""
         variables, flows = self.variables, {}
         goal = f"to[{self.shop.items[items[0]].name}]" if len(items) == 1 else ""
@@ -125,7 +127,9 @@ class Sequences:
             name = "reached" + self._label(a, None, shift) + goal
             variables.require([*drawn, (-most, state.get(a, 0))], 0, name)
 
-    def _bar_short_cycles(self, shift: Shift, state: State, changes: Changes, items: list[int]) -> None:
+    def _bar_short_cycles(
+        self, shift: Shift, state: State, changes: Changes, items: list[int]
+    ) -> None:
         """One flow for all items is weak. These rows give back the most useful of what it loses."""
         variables = self.variables
         for a, b in combinations(items, 2):

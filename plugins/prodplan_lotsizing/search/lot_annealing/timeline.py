@@ -36,7 +36,7 @@ def rearrange(plant: Plant, i: int, v: int) -> None:
             plant.shifts[w].machine != plant.shifts[v].machine or _is_one_run(plant, i, v, w)
         ):
             w = next_lot(plant, i, w, way)
-        if chance(0.7):
+        if w >= 0 and chance(0.7):
             w -= way * machines
     if not 0 <= w < len(plant.shifts) or abs(w - v) > _LONGEST * machines:
         return
