@@ -110,11 +110,11 @@ class Context(Generic[PlanT]):
     ) -> Outcome:
         """Solves a model, for at most `time_limit` seconds and never past the deadline.
 
-        `gap` defaults to the user's, and is on the objective less its `fixed_part`. `relax` drops integrality for this run. `start` needs only
-        the integer variables. On HiGHS, `on_solution(objective)` is called while the variables
-        hold each better solution of a search, `on_bound(bound)` as its bound moves, and
-        `highs_options` are set on the model; other solvers skip all three. An `on_bound` that
-        returns True ends the search.
+        `gap` defaults to the user's, and is on the objective less its `fixed_part`. `relax` drops
+        integrality for this run. `start` needs only the integer variables. On HiGHS,
+        `on_solution(objective)` is called while the variables hold each better solution of a
+        search, `on_bound(bound)` as its bound moves, and `highs_options` are set on the model;
+        other solvers skip all three. An `on_bound` that returns True ends the search.
         """
         self._host.note("solver_use")
         left = self.time_left

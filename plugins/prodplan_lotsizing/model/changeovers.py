@@ -42,7 +42,7 @@ class Changeovers:
 
     def _matrix(self, machine: str, names: Iterable[str]) -> Matrix:
         rows = ([self._operations.changeover(machine, a, b) for b in names] for a in names)
-        return [[row and Setup(row.time, row.cost) for row in line] for line in rows]
+        return [[Setup(row.time, row.cost) if row else None for row in line] for line in rows]
 
     def between(self, m: int, previous: int | None, i: int) -> Setup | None:
         return None if previous is None else self.matrices[m][self.kinds[previous]][self.kinds[i]]

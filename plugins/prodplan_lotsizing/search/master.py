@@ -78,7 +78,7 @@ class Master:
         return mip.xsum(overtime) + float(self.capacity[pool, t].sum())
 
     def _move_box(self) -> None:
-        """The LP can buy and sell at a little over and under the best prices, which bounds its own."""
+        """The LP may buy over the best prices and sell under them, which bounds its own."""
         centre = self.prices.ravel()
         highest = np.minimum(centre + self.widths, _HIGHEST_PRICE * self.units)
         highest.reshape(self.prices.shape)[0, self.pool_of] *= self.is_limited

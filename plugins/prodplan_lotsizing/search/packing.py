@@ -103,7 +103,7 @@ class _Packer:
             ready = {
                 i: m
                 for m in range(len(self.shop.centres))
-                if (i := self.loading.ready.get((m, t + 1))) in self.pending
+                if (i := self.loading.ready.get((m, t + 1), -1)) in self.pending
             }
             ready |= self._choose_carries(t, ready)
             for i in self._in_order(t, ready):
@@ -133,7 +133,7 @@ class _Packer:
         chosen = {
             i: m
             for m in machines
-            if (i := loading.ready.get((m, t))) in self.pending and i not in taken
+            if (i := loading.ready.get((m, t), -1)) in self.pending and i not in taken
         }
         free = {m for m in machines if (m, t) not in loading.ready and loading.may_carry_on(m)}
         if t <= self.first or not free:

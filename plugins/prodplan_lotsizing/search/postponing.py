@@ -30,7 +30,7 @@ def postpone(loading: Loading, spare: Mapping[int, list[float]]) -> None:
         for m, centre in enumerate(shop.centres):
             overtime = loading.overtime_left(m, t)
             while (excess := -loading.room[t][m] - overtime) > 1e-9 * centre.limit[t]:
-                items = {*loading.order[m, t], loading.ready.get((m, t))} & spare.keys()
+                items = {*loading.order[m, t], loading.ready.get((m, t), -1)} & spare.keys()
                 moves = (
                     min(_moves(loading, (i, m, t), spare[i], excess), default=None) for i in items
                 )
@@ -57,7 +57,7 @@ def _make(
 
 
 def _moves(loading: Loading, source: Cell, spare: list[float], excess: float) -> Iterator[_Move]:
-    shop, (i, m, t) = loading.shop, source
+    shop, (i, m, _) = loading.shop, source
     own, first, step = shop.operations[i][m], shop.arrival(source), shop.items[i].lot_multiple
     if not own.unit_time or shop.decided(source) is not None:
         return

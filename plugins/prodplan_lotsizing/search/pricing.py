@@ -27,7 +27,7 @@ class Priced(NamedTuple):
     costs: Any
     """Each item's cost, with the prices."""
     uses: tuple[Any, Any, Any]
-    """Entries of an item, a price's place among those of time and then of carries, and an amount."""
+    """Entries of an item, a place in the prices, and the amount that it uses there."""
 
 
 class _Choices(NamedTuple):

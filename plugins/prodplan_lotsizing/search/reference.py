@@ -29,7 +29,7 @@ register_model(_Reference)(models.OpaqueModel)
 class _Fields(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         return dict(zip(reference.target.fields, reference.target.types, strict=True)).get(name)
 
 
@@ -48,5 +48,5 @@ def _by_reference(_: Any, target: Any) -> Any:
     return _Reference(target)(target), store
 
 
-by_reference: Callable[[Arrays], Arrays] = _by_reference
+by_reference: Callable[[Arrays], Arrays] = _by_reference  # type: ignore[assignment]
 """The tuple as a pointer with the same fields. It holds until the calling kernel returns."""

@@ -30,7 +30,7 @@ from prodplan_lotsizing.search.searcher import Searcher
 from prodplan_lotsizing.search.setup_annealing.annealer import SetupAnnealer
 from tests.plugins.lotsizing.tiny import random_problem, unscreened
 from tests.plugins.lotsizing.tiny_plants import random_plant
-from tests.support import case
+from tests.support import case, warnings_of_the_solve
 
 SHOPS = [("shop", seed) for seed in range(30)]
 PLANTS = [("plant", seed) for seed in range(50)]

@@ -125,7 +125,7 @@ class _Rows:
 
     def _starts(self, t: int, is_first: bool) -> Sum:
         """The runs that begin with the arrivals of a period, in a span that may begin there."""
-        variables, starts = self.variables, []
+        variables, starts = self.variables, Sum()
         for i, m, made_in in self.cells[t]:
             cell = i, m, made_in
             is_new = is_first or (i, m, made_in - 1) not in self.cells[t - 1]

@@ -46,7 +46,7 @@ class Sequences:
                 (i, m, t - 1): on for i, on in state.items() if i is not None and t
             }
             if (m, t) in free:
-                now = set(pairwise([last, *order]))
+                now = set(zip([last, *order], order, strict=False))
                 state = self._choose_path((m, t), state, [i for i, _ in present[m, t]], now)
             else:
                 continues = (
@@ -112,7 +112,7 @@ class Sequences:
     def _connect(
         self, shift: Shift, state: State, changes: Changes, items: list[int], most: int
     ) -> None:
-        """Each of the items' setups draws a unit of flow from the state, so no cycle stands apart."""
+        """These items' setups draw a unit of flow each from the state. No cycle can supply it."""
         variables, flows = self.variables, {}
         goal = f"to[{self.shop.items[items[0]].name}]" if len(items) == 1 else ""
         for (a, b), change in changes.items():

@@ -177,7 +177,8 @@ class Setups:
 
     def orders(self) -> dict[Shift, list[int]]:
         """The running order of the solution's setups, in the shifts that have families."""
-        variables, orders = self.variables, {family[1:]: [] for family in self.members}
+        variables = self.variables
+        orders: dict[Shift, list[int]] = {family[1:]: [] for family in self.members}
         for cell, setup in variables.setup.items():
             has_use = value_of(variables.made.get(cell, 0)) > 1e-9 * self.shop.sizes[cell[0]]
             has_use = has_use or any(

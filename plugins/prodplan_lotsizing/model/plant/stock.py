@@ -16,7 +16,7 @@ from prodplan_lotsizing.model.plant.variables import Limit, Variables
 
 def arrivals(variables: Variables, i: int) -> dict[int, Sum]:
     """An item's quantities, by the period in which they reach stock."""
-    arriving = defaultdict(list)
+    arriving: dict[int, Sum] = defaultdict(list)
     for cell in variables.cells[i]:
         arriving[variables.shop.arrival(cell)].append((1, variables.made.get(cell, 0)))
     return arriving

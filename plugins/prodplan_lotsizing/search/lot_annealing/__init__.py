@@ -1,1 +1,1 @@
-"""Annealing over the lots themselves: their quantities, machines and order. It knows every field."""
+"""Annealing over the lots themselves: their quantities, machines and order."""

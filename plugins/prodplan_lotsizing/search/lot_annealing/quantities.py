@@ -183,7 +183,7 @@ def resize(plant: Plant, i: int, v: int) -> None:
 def relieve(plant: Plant, v: int, spared: int) -> int:
     """Moves a shift's overload to the next lot of another item. Gives that lot's shift, or -1."""
     price_shifts(plant)
-    shift, machines = plant.shifts[v], plant.state[0].machines
+    shift = plant.shifts[v]
     excess = shift.load - shift.limit
     least, item, target, amount = np.inf, -1, -1, 0.0
     for _ in range(min(2 * shift.count, 8) if excess > NOISE * shift.size else 0):
@@ -220,7 +220,7 @@ def relieve(plant: Plant, v: int, spared: int) -> int:
 
 @kernel
 def refill(plant: Plant, v: int, spared: int) -> int:
-    """Uses a shift's free time for what another lot holds or owes. Gives that lot's shift, or -1."""
+    """Uses a shift's free time for what another lot holds or owes. Gives its shift, or -1."""
     price_shifts(plant)
     shift, periods = plant.shifts[v], plant.state[0].periods
     most, item, source, amount = 0.0, -1, -1, 0.0

@@ -17,26 +17,30 @@ NOISE = 1e-9
 
 STATE = record(
     floats="cost best_cost rise cost_rise",
-    integers="machines periods rule breaches breach_change touched_shifts touched_items touched_limits cost_stride",
+    integers="""machines periods rule cost_stride breaches breach_change
+        touched_shifts touched_items touched_limits""",
     flags="failed has_storage has_components has_changeovers",
 )
 ITEM = record(
     floats="unmet_cost safety_cost multiple space size weight",
-    integers="breaches kind level first_part last_part first_use last_use first last first_change last_change",
+    integers="""kind level first_part last_part first_use last_use breaches
+        first last first_change last_change""",
     flags="may_wait may_lose plans_ahead may_fall_short touched followed",
 )
 OPERATION = record(floats="unit_time setup_time min_lot", integers="lead", flags="eligible")
 COST = record(floats="setup unit")
 CHANGEOVER = record(floats="time cost")
 SHIFT = record(
-    floats="capacity limit overtime_cost weight lot_weight size load cost penalty kept_load kept_cost kept_penalty",
-    integers="machine period count kept_count best_count most_lots initial last kept_last",
+    floats="""capacity limit overtime_cost weight lot_weight size
+        load cost penalty kept_load kept_cost kept_penalty""",
+    integers="machine period most_lots initial count kept_count best_count last kept_last",
     flags="carries supplier inherits kept_inherits touched stale differs_from_best",
 )
 LOT = record(floats="quantity", integers="item")
 CELL = record(floats="made", flags="decided")
 STOCK = record(
-    floats="position kept_position change due reserve safety target most holding unmet stock cost penalty",
+    floats="""position kept_position change unmet stock cost penalty
+        due reserve safety target most holding""",
     flags="closes",
 )
 LIMIT = record(floats="used change capacity weight size penalty", flags="touched")
@@ -59,7 +63,7 @@ class Plant(NamedTuple):
     cells: Any
     """By item and shift."""
     stocks: Any
-    """By item and period. `position` is the stock if all demand were served, and may be negative."""
+    """By item and period. `position` is the stock, were all demand served. It may be negative."""
     limits: Any
     """The storage and then each resource, period by period."""
     links: Any

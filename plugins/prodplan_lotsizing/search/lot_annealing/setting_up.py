@@ -47,7 +47,8 @@ def plant_of(shop: Shop) -> Plant:
 
 
 def _items(shop: Shop) -> tuple[Any, Any]:
-    arrays, items, links = item_arrays(shop), np.zeros(len(shop.items), records.ITEM), []
+    arrays, items = item_arrays(shop), np.zeros(len(shop.items), records.ITEM)
+    links: list[tuple[float, int]] = []
     for name in ("safety_cost", "space", "size", "may_wait", "may_lose"):
         items[name] = getattr(arrays, name)[:, 0]
     items["unmet_cost"] = (arrays.backlog_cost + arrays.lost_sale_cost)[:, 0]
