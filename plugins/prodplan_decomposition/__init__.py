@@ -5,7 +5,8 @@ from prodplan_decomposition.model.program import BlockProgram
 from prodplan_decomposition.plan import BlockPlan, Value
 from prodplan_decomposition.problem import BlockLP
 from prodplan_decomposition.search.dantzig_wolfe import Solution, decompose
-from prodplan_decomposition.search.options import DecompositionOptions
+from prodplan_decomposition.search.formulation import decompose_formulation
+from prodplan_decomposition.search.options import DecompositionOptions, FormulationOptions
 
 __all__ = [
     "BlockLP",
@@ -13,8 +14,10 @@ __all__ = [
     "BlockProgram",
     "Constraint",
     "DecompositionOptions",
+    "FormulationOptions",
     "Solution",
     "Value",
     "Variable",
     "decompose",
+    "decompose_formulation",
 ]

@@ -7,6 +7,8 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import attrs
+
 from prodplan import Chart, Result
 from prodplan.toolkit import np
 from prodplan_decomposition.data import BlockLPData
@@ -20,6 +22,10 @@ _MOST_ROWS, _MOST_COLUMNS = 120, 300
 
 
 def charts(problem: BlockLPData, result: Result[BlockPlan]) -> Iterator[Chart]:
+    if found := result.tables.get("found_blocks"):
+        blocks = {row["row"]: row.get("block") for row in found}
+        rows = [attrs.evolve(row, block=blocks.get(row.name)) for row in problem.constraints]
+        problem = attrs.evolve(problem, constraints=rows)
     if problem.constraints:
         caption = "Where the coefficients are, with rows and variables sorted by block."
         yield Chart("Blocks and links", functools.partial(_structure, problem), caption=caption)

@@ -1,8 +1,9 @@
 """The data of a block-angular model."""
 
+import abc
 import math
 from collections.abc import Mapping, Sequence
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import attrs
 
@@ -36,6 +37,13 @@ def limits_of(record: Variable | Constraint) -> tuple[float, float]:
     )
 
 
+class Sizes(NamedTuple):
+    """For each variable and each row, about how large its values are, up to 1."""
+
+    variables: Sequence[float]
+    rows: Sequence[float]
+
+
 @attrs.frozen
 class BlockLPData(prodplan.Problem[BlockPlan]):
     variables: Annotated[Sequence[Variable], Field("The columns of the model")]
@@ -52,16 +60,19 @@ class BlockLPData(prodplan.Problem[BlockPlan]):
     def objective_name(self) -> str:
         return "objective"
 
+    @property
+    @abc.abstractmethod
+    def sizes(self) -> Sizes:
+        """What the tolerances of its rules are measured against."""
+
     def is_integer(self, variable: Variable) -> bool:
         """Whether the variable must be whole, given `relax`."""
         return variable.integer and not self.relax
 
     def variable_blocks(self) -> dict[str, int]:
-        """The block of each variable that is in one."""
-        return {
-            name: row.block
-            for row in reversed(self.constraints)
-            if row.block is not None
-            for name, factor in row.terms.items()
-            if factor
-        }
+        """The block of each variable that is in exactly one."""
+        homes: dict[str, int | None] = {}
+        for row in self.constraints:
+            for name in filter(row.terms.get, row.terms) if row.block is not None else ():
+                homes[name] = row.block if homes.get(name, row.block) == row.block else None
+        return {name: block for name, block in homes.items() if block is not None}

@@ -42,6 +42,11 @@ def _engine_class(solver: str) -> type[Engine]:
     return Gurobi
 
 
+def _second_opinion(solver: str) -> Callable[[Any], Engine]:
+    """CBC may call a search infeasible again, whatever its settings. HiGHS is loaded on need."""
+    return lambda model: _engine_class("highs" if solver == "cbc" else solver)(model)
+
+
 def _natively(name: str) -> Callable[..., Any]:
     return lambda session, *args, **named: getattr(session.model.go_native(), name)(*args, **named)
 
@@ -86,7 +91,7 @@ class Model(mip.Model):
         # mip's own `solver` argument raises UnboundLocalError, so it makes one that is dropped.
         super().__init__("", mip_sense, "HIGHS" if solver == "highs" else "CBC")
         self.solver_name = solver.upper()
-        self.solver = _Session(self, mip_sense, engine_class)
+        self.solver = _Session(self, mip_sense, engine_class, _second_opinion(solver))
         self.seed = seed
         self.deadline = deadline
         self.outcome = Outcome("no-plan")
@@ -189,6 +194,7 @@ class Model(mip.Model):
         *,
         seconds: float = math.inf,
         gap: float = 0.0,
+        fixed_part: float = 0.0,
         relax: bool = False,
         start: Mapping[mip.Var, float] | None = None,
         max_nodes: int | None = None,
@@ -205,14 +211,15 @@ class Model(mip.Model):
         if isinstance(session, Session):
             session.highs_options.update(highs_options or {})
             session.on_solution, session.on_bound = on_solution, on_bound
+            session.fixed_part = fixed_part
         try:
             status = self.optimize(seconds, max_nodes or mip.INT_MAX - 1, relax=relax)
         finally:
             session.on_solution = session.on_bound = None
-        self.outcome = self._outcome(status, linear, gap)
+        self.outcome = self._outcome(status, linear, gap, fixed_part)
         return self.outcome
 
-    def _outcome(self, status: MipStatus, linear: bool, gap: float) -> Outcome:
+    def _outcome(self, status: MipStatus, linear: bool, gap: float, fixed_part: float) -> Outcome:
         if status == MipStatus.ERROR:
             raise CrashError(
                 f"{self.solver_name} failed on the model. Numbers of very different sizes in "
@@ -225,7 +232,11 @@ class Model(mip.Model):
             return Outcome("unbounded" if isinstance(self.solver, Session) else "no-plan")
         if status == MipStatus.OPTIMAL:
             objective = float(self.objective_value)
-            bound = objective if linear else self._proven_bound(objective, gap)
+            bound = (
+                objective
+                if linear
+                else self._proven_bound(objective, gap * abs(objective - fixed_part))
+            )
             return Outcome("optimal", objective, bound)
         if linear:
             return Outcome("no-plan")
@@ -236,9 +247,8 @@ class Model(mip.Model):
     def _finite_bound(self) -> float | None:
         return finite_bound(self.solver.get_objective_bound())
 
-    def _proven_bound(self, objective: float, gap: float) -> float:
+    def _proven_bound(self, objective: float, allowed: float) -> float:
         """The bound of a finished search, which a solver may leave at its last logged value."""
-        allowed = gap * abs(objective)
         bound = self._finite_bound()
         distance = allowed if bound is None else min(abs(objective - bound), allowed)
         return objective - distance if self.sense == mip.MINIMIZE else objective + distance

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import functools
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
+import attrs
 import mip
 import numpy as np
 from mip import OptimizationStatus as Status
 
 from prodplan.solver.engine import Answer, Ending, Engine, Request
-from prodplan.solver.program import Floats
+from prodplan.solver.far_limits import keeps_far_limits, without_far_limits
+from prodplan.solver.program import Floats, Program
 from prodplan.solver.scaling import Scaled, Scaler
 from prodplan.solver.storage import Storage
 from prodplan.solver.verdicts import solve_and_confirm
+
+EngineClass = Callable[[Any], Engine]
 
 _STATUSES: dict[Ending, Any] = {
     "optimal": Status.OPTIMAL,
@@ -27,6 +32,7 @@ _STATUSES: dict[Ending, Any] = {
 }
 # In the solver's units. Scaled back up, such a value could pass for a real quantity.
 _ROUNDING_ERROR = 1e-9
+_SHORTEST_RERUN = 0.01
 
 
 def _accessors(limit: str) -> tuple[Callable[[Any], Any], Callable[[Any, Any], None]]:
@@ -34,11 +40,16 @@ def _accessors(limit: str) -> tuple[Callable[[Any], Any], Callable[[Any, Any], N
 
 
 class Session(Storage):
-    def __init__(self, model: mip.Model, sense: str, engine_class: Callable[[Any], Engine]) -> None:
+    def __init__(
+        self, model: mip.Model, sense: str, engine_class: EngineClass, second_class: EngineClass
+    ) -> None:
+        """`second_class` gives the second opinion on a search."""
         super().__init__(model, sense)
         self.highs_options: dict[str, Any] = {}
         self.on_solution: Callable[[float], object] | None = None
         self.on_bound: Callable[[float], object] | None = None
+        self.fixed_part = 0.0
+        """Of the objective. The solver does not see it, so that its gap is on the rest."""
         self.doubt: str | None = None
         """Why the last run could prove nothing."""
         self.limits: dict[str, Any] = {
@@ -48,8 +59,10 @@ class Session(Storage):
             "cutoff": math.inf,
         }
         self._new_engine = functools.partial(engine_class, model)
+        self._second_engine = functools.partial(second_class, model)
         self._engine: Engine | None = None
         self._scaler = Scaler()
+        self._far_limits_bind = False
         self._start: list[tuple[mip.Var, float]] = []
         self._units: tuple[float, Floats] = 1.0, np.ones(0)
         self._answer = Answer("stopped")
@@ -59,17 +72,38 @@ class Session(Storage):
 
     def optimize(self, relax: bool = False, lp_preprocess: bool = False) -> Any:
         linear = relax or not self.num_int()
-        scaled = self._scaler.scaled(self.program(), search=not linear)
+        program, began = self.program(), time.monotonic()
+        program = attrs.evolve(program, offset=program.offset - self.fixed_part)
+        seconds = self.limits["seconds"]
+        if not self._far_limits_bind and (relaxed := without_far_limits(program)):
+            start, answer = self._start, self._solve(relaxed, linear, seconds)
+            kept = answer.values is None or keeps_far_limits(program, relaxed, answer.values)
+            if kept and answer.ending not in ("unbounded", "error"):
+                self._take(answer)
+                return self.get_status()
+            self._far_limits_bind, self._scaler, self._start = True, Scaler(), start
+            seconds = max(seconds - (time.monotonic() - began), _SHORTEST_RERUN)
+        self._take(self._solve(program, linear, seconds))
+        return self.get_status()
+
+    def units(self) -> tuple[list[float], list[float], float]:
+        """The work behind `Context.units`."""
+        program = self.program()
+        scaled = Scaler().scaled(without_far_limits(program) or program, search=False)
+        return scaled.column_units.tolist(), scaled.row_units.tolist(), scaled.cost_unit
+
+    def _solve(self, program: Program, linear: bool, seconds: float) -> Answer:
+        scaled = self._scaler.scaled(program, search=not linear)
         self._units = scaled.cost_unit, scaled.column_units
         self.doubt = self._doubt(scaled)
         if not (self._engine and self._engine.can_become(scaled.program)):
             self._engine = self._new_engine()
-        request = self._request(scaled, linear)
-        answer = solve_and_confirm(self._engine, self._new_engine, scaled.program, request)
+        request = attrs.evolve(self._request(scaled, linear), seconds=seconds)
+        new_engine = self._new_engine if linear else self._second_engine
+        answer = solve_and_confirm(self._engine, new_engine, scaled.program, request)
         if self.doubt and answer.ending != "error":
             answer = answer._replace(ending="feasible" if answer.solved else "stopped", bound=None)
-        self._take(_unscaled(answer, scaled))
-        return self.get_status()
+        return _unscaled(answer, scaled, self.fixed_part)
 
     def _request(self, scaled: Scaled, linear: bool) -> Request:
         start, self._start = self._start, []
@@ -77,18 +111,23 @@ class Session(Storage):
         values = np.array([value for _, value in start], float) / scaled.column_units[columns]
 
         def on_solution(objective: float, solution: Floats) -> None:
-            self._take(_unscaled(Answer("feasible", objective, values=solution), scaled))
+            self._take(
+                _unscaled(Answer("feasible", objective, values=solution), scaled, self.fixed_part)
+            )
             self.model._status = Status.FEASIBLE
             assert self.on_solution
-            self.on_solution(objective * scaled.cost_unit)
+            self.on_solution(objective * scaled.cost_unit + self.fixed_part)
 
         def on_bound(bound: float) -> object:
             assert self.on_bound
             no_bound = math.inf if scaled.program.maximize else -math.inf
-            return self.on_bound(no_bound if self.doubt else bound * scaled.cost_unit)
+            return self.on_bound(
+                no_bound if self.doubt else bound * scaled.cost_unit + self.fixed_part
+            )
 
         return Request(
-            **self.limits | {"cutoff": self.limits["cutoff"] / scaled.cost_unit},
+            **self.limits
+            | {"cutoff": (self.limits["cutoff"] - self.fixed_part) / scaled.cost_unit},
             linear=linear,
             start=(columns, values) if start else None,
             highs_options=self.highs_options,
@@ -156,7 +195,9 @@ class Session(Storage):
         if not self._engine or answer.objective is None or answer.values is None:
             return []
         saved = self._engine.saved_solutions() if answer.duals is None else []
-        pool = [(objective * cost_unit, values * units) for objective, values in saved]
+        pool = [
+            (objective * cost_unit + self.fixed_part, values * units) for objective, values in saved
+        ]
         return pool or [(answer.objective, answer.values)]
 
     def get_num_solutions(self) -> int:
@@ -196,20 +237,22 @@ def _at(values: list[float], index: int) -> float | None:
     return values[index] if 0 <= index < len(values) else None
 
 
-def _unscaled(answer: Answer, scaled: Scaled) -> Answer:
-    def times(value: Any, factor: Any) -> Any:
-        return None if value is None else value * factor
+def _unscaled(answer: Answer, scaled: Scaled, fixed_part: float) -> Answer:
+    def times(value: Any, factor: Any, plus: float = 0.0) -> Any:
+        return None if value is None else value * factor + plus
 
     values, money, units = answer.values, scaled.cost_unit, scaled.column_units
     if values is not None:
         values = np.where((abs(values) < _ROUNDING_ERROR) & (units > 1), 0.0, values * units)
-    bound = answer.bound
-    if answer.objective is not None and bound is not None:
-        bound = answer.objective if abs(answer.objective - bound) < _ROUNDING_ERROR else bound
+    objective, bound = answer.objective, answer.bound
+    if objective is not None and abs(objective) < _ROUNDING_ERROR and money > 1:
+        objective = 0.0
+    if objective is not None and bound is not None:
+        bound = objective if abs(objective - bound) < _ROUNDING_ERROR else bound
     return Answer(
         answer.ending,
-        times(answer.objective, money),
-        times(bound, money),
+        times(objective, money, fixed_part),
+        times(bound, money, fixed_part),
         values,
         times(answer.reduced_costs, money / units),
         times(answer.duals, money / scaled.row_units),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import prodplan
-from prodplan.toolkit import mip
+from prodplan.toolkit import label, mip
 from prodplan_decomposition.model.block_lp import add_prices, plan_of, program_of
 from prodplan_decomposition.plan import BlockPlan
 from prodplan_decomposition.problem import BlockLP
@@ -15,6 +15,9 @@ def build(
     problem: BlockLP, model: mip.Model, context: prodplan.Context[BlockPlan]
 ) -> Callable[[], BlockPlan]:
     variables, rows = program_of(problem).fill(model)
+    blocks = enumerate(zip(problem.constraints, rows, strict=True))
+    own = {(at, given.block): row for at, (given, row) in blocks if given.block is not None}
+    label(model, own, None, "block")
     if context.start is not None and model.num_int:
         given, pairs = dict(context.start.values), zip(problem.variables, variables, strict=True)
         model.start = [(var, given.get(each.name, 0.0)) for each, var in pairs if each.integer]
@@ -23,7 +26,7 @@ def build(
     def read() -> BlockPlan:
         plan = plan_of(problem, [variable.x for variable in variables])
         if duals := context.duals(model, dict(enumerate(rows))):
-            add_prices(context, problem, duals.values())
+            add_prices(context, problem, list(duals.values()))
         return plan
 
     return read

@@ -58,11 +58,13 @@ class ColumnGeneration:
         """The prices of the linking rows that gave the best bound."""
         return self._stabilisations[2].centre
 
-    def first(self, start: Iterable[Mapping[int, float]]) -> Verdict | None:
-        """Solves each block alone, and gives the master a point of every one."""
+    def first(
+        self, start: Iterable[Mapping[int, float]], prices: Vector | None = None
+    ) -> Verdict | None:
+        """Solves each block at these prices, or alone, and gives the master a point of each."""
         self.count, layout = 1, self._layout
         everyone = range(len(layout.blocks))
-        proposals = self._price(everyone, self.master.prices, phase=2)
+        proposals = self._price(everyone, self.master.prices if prices is None else prices, phase=2)
         endless = [k for k, proposal in proposals.items() if proposal.kind in ("ray", "unknown")]
         anywhere = self._price(endless, self.master.prices, phase=1) if endless else {}
         points = proposals | anywhere
@@ -74,7 +76,8 @@ class ColumnGeneration:
             self.master.add(column)
         self._add_point(np.clip(0.0, layout.lower, layout.upper), range(len(layout.parts)))
         # The columns of an earlier run say more about the prices than this round has.
-        self._stabilisations[2].trusts_master = self._add_start(start) > len(layout.parts)
+        added = self._add_start(start)
+        self._stabilisations[2].trusts_master = prices is None and added > len(layout.parts)
         return self._solve_master()
 
     def next(self) -> Verdict | None:
@@ -96,7 +99,8 @@ class ColumnGeneration:
             self._waiting = []
         if found or not (full and unsmoothed):
             return self._solve_master()
-        if any(proposals.get(k, Proposal("unknown")).values is None for k in chosen):
+        answers = (proposals.get(k, Proposal("unknown")) for k in chosen)
+        if any(answer.values is None or answer.shortfall for answer in answers):
             return "stuck"
         return self._without_new_columns()
 
@@ -121,7 +125,7 @@ class ColumnGeneration:
 
     def _price(self, chosen: Sequence[int], prices: Vector, phase: int) -> dict[int, Proposal]:
         layout = self._layout
-        reduced = layout.cost * (phase == 2) - layout.links.priced(prices)
+        reduced = layout.reduced_costs(prices, with_costs=phase == 2)
         costs = {k: reduced[layout.blocks[k].variables] for k in chosen}
         proposals = self._subproblems.each(Subproblem.price, costs)
         if sum(proposal.kind == "point" for proposal in proposals.values()) == len(layout.blocks):
@@ -135,8 +139,11 @@ class ColumnGeneration:
         layout = self._layout
         point = self._joined(proposals)
         point[layout.loose] = layout.best_loose(reduced)
+        for block in layout.blocks:
+            point[block.variables] *= block.count
         if np.isfinite(point).all():
             bound = float(reduced @ point) + layout.limits_priced(prices)
+            bound -= sum(each.shortfall * layout.blocks[k].count for k, each in proposals.items())
             bound += layout.constant * (phase == 2)
             self._stabilisations[phase].note_bound(prices, bound, promised=self.master.value)
 
@@ -148,13 +155,14 @@ class ColumnGeneration:
         return whole
 
     def _columns(self, proposals: Mapping[int, Proposal]) -> list[Column]:
-        whole = self._joined(proposals)
-        return [
-            Column.of(self._layout, part, whole, proposal.kind == "ray")
-            for k, proposal in proposals.items()
-            if proposal.values is not None
-            for part in self._layout.parts_of[k]
-        ]
+        layout, columns = self._layout, []
+        whole = np.zeros(len(layout.cost))
+        for k, proposal in proposals.items():
+            for values in () if proposal.values is None else (proposal.values, *proposal.others):
+                whole[layout.blocks[k].variables] = values
+                is_ray = proposal.kind == "ray"
+                columns += (Column.of(layout, part, whole, is_ray) for part in layout.parts_of[k])
+        return columns
 
     def _add_start(self, points: Iterable[Mapping[int, float]]) -> int:
         home = np.full(len(self._layout.cost), -1)

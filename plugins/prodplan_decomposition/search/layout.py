@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 Vector: TypeAlias = "NDArray[Any]"
 
-_FEASIBLE = 1e-7
+_FEASIBLE, _ROUNDING = 1e-7, 1e-12
 # What a solver leaves of a reduced cost that is 0.
 _FLAT = 2e-7
 
@@ -81,12 +81,14 @@ class Region:
     row_upper: Vector
     lower: Vector
     upper: Vector
+    integer: Vector
 
     def holds(self, point: Vector) -> bool:
         tolerance = _FEASIBLE + 1e-10 * np.abs(point).max(initial=0)
         sides = (
             (self.matrix.times(point), self.row_lower, self.row_upper),
             (point, self.lower, self.upper),
+            (np.where(self.integer, point - point.round(), 0.0), 0.0, 0.0),
         )
         return all(
             ((low - tolerance <= at) & (at <= high + tolerance)).all() for at, low, high in sides
@@ -100,6 +102,7 @@ class Region:
             np.where(np.isinf(self.row_upper), np.inf, 0.0),
             np.where(np.isinf(self.lower), -1.0, 0.0),
             np.where(np.isinf(self.upper), 1.0, 0.0),
+            np.zeros_like(self.integer),
         )
 
 
@@ -111,17 +114,21 @@ class Block:
     variables: Vector
     region: Region
     links: Matrix
+    count: int = 1
+    """How many identical blocks it stands for."""
 
 
 class Layout:
     """A block is solved as one model, but each of its independent parts has its own columns."""
 
-    def __init__(self, program: BlockProgram) -> None:
+    def __init__(self, program: BlockProgram, counts: Mapping[Hashable, int] | None = None) -> None:
+        self._counts = counts or {}
         self.sign = 1.0 if program.sense == "min" else -1.0
         self.constant = self.sign * program.constant
         self.cost = self.sign * np.array([each.objective for each in program.variables], float)
         self.lower = np.array([each.lower for each in program.variables], float)
         self.upper = np.array([each.upper for each in program.variables], float)
+        self.integer = np.array([each.integer for each in program.variables], bool)
         self.row_count = len(program.rows)
         members: dict[Hashable, list[int]] = defaultdict(list)
         for number, row in enumerate(program.rows):
@@ -137,7 +144,7 @@ class Layout:
         owner: dict[int, Hashable] = {}
         part_rows: list[list[int]] = []
         for name, numbers in members.items():
-            groups = _connected({number: program.rows[number].terms for number in numbers})
+            groups = connected({number: program.rows[number].terms for number in numbers})
             self.parts_of.append(range(len(part_rows), len(part_rows) + len(groups)))
             part_rows += groups
             for variable in set().union(*(program.rows[number].terms for number in numbers)):
@@ -155,16 +162,27 @@ class Layout:
         insides, regions = [], []
         for numbers in groups:
             wide, lower, upper = _rows(program, numbers)
-            inside, columns = np.unique(wide.columns, return_inverse=True)
-            matrix = Matrix((len(numbers), len(inside)), wide.rows, columns, wide.values)
+            inside, places = np.unique(wide.columns, return_inverse=True)
+            matrix = Matrix((len(numbers), len(inside)), wide.rows, places, wide.values)
             insides.append(inside)
-            regions.append(Region(matrix, lower, upper, self.lower[inside], self.upper[inside]))
-        return list(map(Block, groups, insides, regions, self.links.split(insides)))
+            columns = self.lower[inside], self.upper[inside], self.integer[inside]
+            regions.append(Region(matrix, lower, upper, *columns))
+        counts = (self._counts.get(program.rows[numbers[0]].block, 1) for numbers in groups)
+        return list(map(Block, groups, insides, regions, self.links.split(insides), counts))
 
     def allowed(self, prices: Vector) -> Vector:
         """The prices, with 0 for those whose sign leans on a limit that the row does not have."""
         endless = np.isinf(np.where(prices > 0, self.link_lower, self.link_upper))
         return np.where(endless, 0.0, prices)
+
+    def reduced_costs(self, prices: Vector, *, with_costs: bool = True) -> Vector:
+        """Without the rounding errors, which a block with no other costs would take for real."""
+        links, costs = self.links, self.cost * with_costs
+        terms = np.abs(links.values * prices[links.rows])
+        reduced: Vector = costs - links.priced(prices)
+        sizes = np.maximum(np.bincount(links.columns, terms, len(costs)), 1.0)
+        reduced[np.abs(reduced) <= _ROUNDING * sizes] = 0.0
+        return reduced
 
     def best_loose(self, reduced: Vector) -> Vector:
         """The cheapest values of the master's own variables. They may be infinite."""
@@ -197,7 +215,7 @@ def _rows(program: BlockProgram, numbers: list[int]) -> tuple[Matrix, Vector, Ve
     )
 
 
-def _connected(rows: Mapping[int, Iterable[int]]) -> list[list[int]]:
+def connected(rows: Mapping[int, Iterable[int]]) -> list[list[int]]:
     """The rows' numbers, in groups that share no variable."""
     parents = {number: number for number in rows}
 

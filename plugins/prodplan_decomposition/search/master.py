@@ -75,7 +75,7 @@ class Master:
     def _build(self, origins: dict[int, Column]) -> None:
         """A fresh model, with each part's points measured from its origin.
 
-        A part's weights add up to 1, so that changes nothing but the number of entries: good
+        A part's weights have a fixed sum, so that changes nothing but the number of entries: good
         columns differ in few rows.
         """
         layout, self._origins = self._layout, origins
@@ -88,8 +88,8 @@ class Master:
         self._takes = [model.add_var(obj=1.0) for _ in layout.link_rows]
         self._shut = False
         moved = self._forgiven.copy()
-        for origin in origins.values():
-            moved[origin.rows] += origin.entries
+        for part, origin in origins.items():
+            moved[origin.rows] += layout.parts[part].count * origin.entries
         lower, upper = (layout.link_lower - moved).tolist(), (layout.link_upper - moved).tolist()
         own_terms = layout.links.split([layout.loose])[0].by_row()
         self._links = []
@@ -97,7 +97,7 @@ class Master:
             terms = {self._loose[j]: factor for j, factor in own_terms.get(row, {}).items()}
             terms |= {add: 1.0, take: -1.0}
             self._links.append(add_limits(model, terms, lower[row], upper[row]))
-        self._convexity = [add_limits(model, {}, 1.0, 1.0) for _ in layout.parts]
+        self._convexity = [add_limits(model, {}, part.count, part.count) for part in layout.parts]
         self._mix: list[mip.Var] = []
         self._known: set[Hashable] = set()
         columns, self.columns = self.columns, []
@@ -161,7 +161,7 @@ class Master:
         for part, origin in self._origins.items():
             self._part_prices[part] -= self.prices[origin.rows] @ origin.entries
         self._weights = [weight.x for weight in self._mix]
-        for _, column in self._in_use():
+        for _, column in self.in_use():
             self._last_used[id(column)] = self.age
         pairs = zip(self._adds, self._takes, strict=True)
         self._give = np.array([add.x - take.x for add, take in pairs], float)
@@ -169,12 +169,13 @@ class Master:
         if self.keeps_links and self.phase == 2:
             self._keep_if_best()
 
-    def _in_use(self) -> list[tuple[float, Column]]:
+    def in_use(self) -> list[tuple[float, Column]]:
+        """The weights and columns of the last mix."""
         # Columns added since the last solve have no weight.
         return [each for each in zip(self._weights, self.columns, strict=False) if each[0]]
 
     def _keep_if_best(self) -> None:
-        layout, in_use = self._layout, self._in_use()
+        layout, in_use = self._layout, self.in_use()
         values = np.zeros(len(layout.cost))
         values[layout.loose] = [variable.x for variable in self._loose]
         for weight, column in in_use:
@@ -217,7 +218,7 @@ class Master:
         """Drops the columns that were idle for so many rounds. The best mix stays possible."""
         if sum(len(column.rows) for column in self.columns) < _ENTRIES_WORTH_PURGING:
             return
-        by_weight = sorted(self._in_use(), key=lambda each: each[0])
+        by_weight = sorted(self.in_use(), key=lambda each: each[0])
         origins = {column.part: column for _, column in by_weight if not column.is_ray}
         self._last_used = {
             key: then

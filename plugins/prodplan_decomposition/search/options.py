@@ -25,3 +25,17 @@ class DecompositionOptions:
     processes: Annotated[
         int | None, Field("Workers that price blocks; absent, as many as pay off", min=1)
     ] = None
+    dives: Annotated[int, Field("With integers, the most dives for a plan", min=0)] = 20
+
+
+@attrs.frozen(kw_only=True)
+class FormulationOptions(DecompositionOptions):
+    """The options of `decompose_formulation`."""
+
+    formulation: Annotated[
+        str | None, Field("The formulation; absent, the first exact one that takes the problem")
+    ] = None
+    by: Annotated[
+        str | None, Field("What a block is, such as item or plant+period; absent, it is found")
+    ] = None
+    write_dec: Annotated[str | None, Field("A new .dec file to write the blocks to")] = None

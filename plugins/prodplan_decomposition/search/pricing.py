@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import collections
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from prodplan import Context
+from prodplan import Context, Outcome
 from prodplan.toolkit import mip, np
 from prodplan_decomposition.model.program import add_limits
 from prodplan_decomposition.search.layout import Block, Matrix, Region, Vector
@@ -14,7 +15,22 @@ Answer = TypeVar("Answer")
 
 # With less work than this, another process takes longer to start than it saves.
 _ENTRIES_FOR_A_PROCESS = 40_000
+# A search takes about so many times as long as an LP of its size.
+_COST_OF_A_SEARCH = 300
 _FALLING, _HUGE = -1e-9, 1e9
+_SHARE_FOR_A_SEARCH = 0.1
+_POINTS_KEPT, _POINTS_REMEMBERED = 3, 30
+# On a small model with a start, these take HiGHS longer than the search itself.
+_SMALL_SEARCH = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Proposal(NamedTuple):
@@ -22,14 +38,20 @@ class Proposal(NamedTuple):
 
     kind: Literal["point", "ray", "infeasible", "unknown"]
     values: Vector | None = None
+    shortfall: float = 0.0
+    """How much cheaper the best point may be, where a search was cut short."""
+    others: Sequence[Vector] = ()
+    """The points that a search met on its way."""
 
 
 class _WarmModel:
     def __init__(self, context: Context, region: Region) -> None:
         self._context = context
         self._model = context.model()
-        bounds = zip(region.lower.tolist(), region.upper.tolist(), strict=True)
-        self._variables = [self._model.add_var("", lower, upper) for lower, upper in bounds]
+        kinds = np.where(region.integer, mip.INTEGER, mip.CONTINUOUS)
+        columns = zip(region.lower.tolist(), region.upper.tolist(), kinds.tolist(), strict=True)
+        self._variables = [self._model.add_var("", low, up, 0, kind) for low, up, kind in columns]
+        self._integer = region.integer
         self._costs = np.zeros(len(self._variables))
         self._rows = self.add_rows(region.matrix, region.row_lower, region.row_upper)
 
@@ -45,18 +67,37 @@ class _WarmModel:
             for row, terms in matrix.by_row().items()
         ]
 
-    def solve(self, costs: Vector) -> str:
+    def _set(self, costs: Vector) -> None:
         changed = np.flatnonzero(costs != self._costs)
         for j, cost in zip(changed.tolist(), costs[changed].tolist(), strict=True):
             self._variables[j].obj = cost
         self._costs = costs
+
+    def search(self, costs: Vector, known: Sequence[Vector]) -> tuple[Outcome, list[Vector]]:
+        """With the integers, from the best known point. The points that it met end in its best."""
+        self._set(costs)
+        met: list[Vector] = []
+        start = min(known, key=lambda point: float(costs @ point), default=None)
+        outcome = self._context.optimize(
+            self._model,
+            gap=0.0,
+            time_limit=_SHARE_FOR_A_SEARCH * self._context.time_left,
+            start=None if start is None else dict(zip(self._variables, start.tolist(), strict=True)),
+            highs_options=_SMALL_SEARCH,
+            on_solution=lambda _: met.append(self.values()),
+        )
+        return outcome, [*met[-_POINTS_KEPT:], self.values()] if outcome.solved else []
+
+    def solve(self, costs: Vector) -> str:
+        self._set(costs)
         status = self._context.optimize(self._model).status
         # New costs leave the last basis feasible, which suits the primal simplex.
         self._model.lp_method = mip.LP_Method.PRIMAL
         return status
 
     def values(self) -> Vector:
-        return np.array([variable.x for variable in self._variables])
+        values = np.array([variable.x for variable in self._variables])
+        return np.where(self._integer, values.round() + 0.0, values)
 
     def duals(self) -> list[float]:
         return [row.pi for row in self._rows]
@@ -68,10 +109,20 @@ class Subproblem:
         self._region = region
         self._points = _WarmModel(context, region)
         self._rays: _WarmModel | None = None
+        self._known: collections.deque[Vector] = collections.deque(maxlen=_POINTS_REMEMBERED)
 
     def price(self, costs: Vector) -> Proposal:
-        status = self._points.solve(costs)
-        point = self._points.values() if status == "optimal" else None
+        shortfall, points = 0.0, []
+        status: str
+        if self._region.integer.any():
+            outcome, points = self._points.search(costs, self._known)
+            self._known += points[-1:]
+            status = outcome.status
+            if outcome.objective is not None and status != "optimal":
+                shortfall = np.inf if outcome.bound is None else outcome.objective - outcome.bound
+        elif (status := self._points.solve(costs)) == "optimal":
+            points = [self._points.values()]
+        point = points.pop() if points else None
         # CBC may give an unbounded block a huge optimum.
         if status == "unbounded" or (point is not None and np.abs(point).max() > _HUGE):
             self._rays = self._rays or _WarmModel(self._context, self._region.directions())
@@ -80,7 +131,7 @@ class Subproblem:
                 if costs @ ray < _FALLING:
                     return Proposal("ray", ray)
         if point is not None:
-            return Proposal("point", point)
+            return Proposal("point", point, shortfall, points)
         return Proposal("infeasible" if status == "infeasible" else "unknown")
 
     def duals(self, costs: Vector) -> list[float] | None:
@@ -117,7 +168,10 @@ class Subproblems:
     """All the blocks, shared out between this process and its helpers."""
 
     def __init__(self, context: Context, blocks: Sequence[Block], processes: int | None) -> None:
-        sizes = [len(block.region.matrix.values) for block in blocks]
+        sizes = [
+            len(block.region.matrix.values) * (_COST_OF_A_SEARCH if block.region.integer.any() else 1)
+            for block in blocks
+        ]
         wanted = processes or sum(sizes) // _ENTRIES_FOR_A_PROCESS
         self.processes = max(1, min(wanted, context.workers, len(blocks)))
         shares: list[dict[int, Region]] = [{} for _ in range(self.processes)]

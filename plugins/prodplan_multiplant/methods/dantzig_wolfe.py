@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, cast, get_args
 
 import attrs
 
 import prodplan
-from prodplan import Field
-from prodplan_decomposition import DecompositionOptions, decompose
+from prodplan import Fault, Field, InputError
+from prodplan.toolkit import quoted, suggestion
+from prodplan_decomposition import FormulationOptions, decompose, decompose_formulation
 from prodplan_multiplant.model import DISSERTATION
 from prodplan_multiplant.model.prices import add_prices
 from prodplan_multiplant.model.season import Season, Split, declines_for_size
@@ -17,28 +18,33 @@ from prodplan_multiplant.problem import MultiPlant
 
 
 @attrs.frozen(kw_only=True)
-class Options(DecompositionOptions):
-    by: Annotated[Split, Field("What a block is: a period, a plant, or a plant in a period")] = (
+class Options(FormulationOptions):
+    by: Annotated[str, Field("What a block is: period, plant, or both for a plant in a period")] = (
         "period"
     )
 
 
 def run(problem: MultiPlant, context: prodplan.Context[SeasonPlan], options: Options) -> None:
-    season = Season(problem, by=options.by)
+    has_switches = any(x.min_run for x in problem.processes) or any(
+        plant.has_costs for plant in problem.plants
+    )
+    if options.formulation or options.write_dec or has_switches:
+        by = "plant+period" if options.by == "both" else options.by
+        decompose_formulation(problem, context, attrs.evolve(options, by=by))
+        return
+    season = Season(problem, by=cast(Split, options.by))
     start = [] if context.start is None else [season.point(context.start)]
     solution = decompose(context, season.program, season.plan, options, start=start)
     if solution and solution.prices:
         add_prices(context, season, solution.prices)
 
 
-def declines(problem: MultiPlant) -> str | None:
-    way_out = "Use direct or consolidate."
-    for process in problem.processes:
-        if process.min_run:
-            return f"It takes no yes-or-no decisions, and {process.name} has a min_run. {way_out}"
-    for plant in problem.plants:
-        if plant.has_costs:
-            return f"It takes no yes-or-no decisions, and {plant.name} has plant costs. {way_out}"
+def declines(problem: MultiPlant, options: Options) -> str | None:
+    # Another formulation has axes of its own.
+    if options.formulation is None and options.by not in get_args(Split):
+        advice = suggestion(options.by, get_args(Split))
+        message = f"a season does not split by {quoted(options.by)}. {advice}"
+        raise InputError(Fault(message, field="by", source="Options of dantzig-wolfe"))
     return declines_for_size(problem)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import prodplan
-from prodplan.toolkit import mip
+from prodplan.toolkit import label, mip
 from prodplan_multiplant.model import DISSERTATION
 from prodplan_multiplant.model.choices import Choices
 from prodplan_multiplant.model.prices import add_prices
@@ -18,10 +18,14 @@ def build(
     problem: MultiPlant, model: mip.Model, context: prodplan.Context[SeasonPlan]
 ) -> Callable[[], SeasonPlan]:
     season = Season(problem)
-    choices = Choices(season, context)
+    choices = Choices(season, context, for_best_plan=True)
     choices.add_min_runs()
     choices.add_openings()
     variables, rows = season.program.fill(model)
+    cells = {(j, *cell): variables[j] for j, cell in enumerate(season.cell_of)}
+    label(model, cells, None, "plant", "period")
+    label(model, {key: variables[j] for key, j in choices.active.items()}, "plant", "period")
+    label(model, {key: variables[j] for key, j in choices.running.items()}, "process", "period")
     choose_lp_method(model, context)
     if context.start is not None and model.num_int:
         model.start = [(variables[j], on) for j, on in choices.switches(context.start).items()]

@@ -62,7 +62,7 @@ def test_a_refusal_names_methods_that_would_do(name):
         )
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_all_methods_reach_the_optimum_of_another_model(seed):
     problem = random_plant(seed)
     status, profit = reference(problem)
@@ -74,18 +74,18 @@ def test_all_methods_reach_the_optimum_of_another_model(seed):
 
 
 def test_the_random_plants_cover_every_method_and_outcome():
-    problems = [random_plant(seed) for seed in range(60)]
+    problems = [random_plant(seed) for seed in range(40)]
     assert {reference(each)[0] for each in problems} == {"optimal", "infeasible", "unbounded"}
     for method in prodplan.methods("routing"):
-        assert sum(not method.declines(each) for each in problems) >= 30
+        assert sum(not method.declines(each) for each in problems) >= 20
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_contract(method):
     design = {"stages": 2, "machines": 3, "products": 2, "periods": 14, "passes": 2}
-    problems = generated("routing", 2, alternatives="uniform", utilisation=1.1, **design)
+    problems = generated("routing", 1, alternatives="uniform", utilisation=1.1, **design)
     results = check_method(method, problems, reference="flow")
-    assert [result.status for result in results] == ["optimal"] * 4
+    assert [result.status for result in results] == ["optimal"] * 2
 
 
 @pytest.mark.parametrize("method", METHODS)

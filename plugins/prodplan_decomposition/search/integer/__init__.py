@@ -1,0 +1,1 @@
+"""Dantzig-Wolfe decomposition where the blocks keep their integers."""
