@@ -11,12 +11,18 @@ from prodplan_decomposition.model.block_lp import (
     program_of,
     split_linking_variables,
 )
+from prodplan_decomposition.model.program import BlockProgram
 from prodplan_decomposition.plan import BlockPlan
 from prodplan_decomposition.problem import BlockLP
 from prodplan_decomposition.search.dantzig_wolfe import decompose
-from prodplan_decomposition.search.formulation import assign, blocks_of, decompose_formulation, no_blocks, publish
+from prodplan_decomposition.search.formulation import (
+    assign,
+    blocks_of,
+    decompose_formulation,
+    no_blocks,
+    publish,
+)
 from prodplan_decomposition.search.options import FormulationOptions
-from prodplan_decomposition.model.program import BlockProgram
 
 
 def run(

@@ -82,7 +82,9 @@ class _WarmModel:
             self._model,
             gap=0.0,
             time_limit=_SHARE_FOR_A_SEARCH * self._context.time_left,
-            start=None if start is None else dict(zip(self._variables, start.tolist(), strict=True)),
+            start=None
+            if start is None
+            else dict(zip(self._variables, start.tolist(), strict=True)),
             highs_options=_SMALL_SEARCH,
             on_solution=lambda _: met.append(self.values()),
         )
@@ -169,7 +171,8 @@ class Subproblems:
 
     def __init__(self, context: Context, blocks: Sequence[Block], processes: int | None) -> None:
         sizes = [
-            len(block.region.matrix.values) * (_COST_OF_A_SEARCH if block.region.integer.any() else 1)
+            len(block.region.matrix.values)
+            * (_COST_OF_A_SEARCH if block.region.integer.any() else 1)
             for block in blocks
         ]
         wanted = processes or sum(sizes) // _ENTRIES_FOR_A_PROCESS

@@ -50,7 +50,9 @@ def relax_and_fix(context: Context, built: Formulated, plan: Pass, best: Vector 
         seconds = max(until - time.monotonic(), 0.0) * min(_HEAD_START / windows, 1.0)
         fixed, relaxed = np.where(integer & (groups < first), values, np.nan), groups >= end
         follows = best is not None and not np.any(abs(fixed - best) > 0.5)
-        outcome, found = _solve(context, built, fixed, relaxed, best if follows else None, seconds, plan.nodes)
+        outcome, found = _solve(
+            context, built, fixed, relaxed, best if follows else None, seconds, plan.nodes
+        )
         if not first:
             passed = passed._replace(unfixed=outcome, unfixed_is_whole=end >= plan.size)
         if found is None:
