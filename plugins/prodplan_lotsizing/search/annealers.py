@@ -12,7 +12,11 @@ from prodplan_lotsizing.search.candidate import Candidate, Multipliers
 
 SETUPS, LOTS = "setup_annealing", "lot_annealing"
 # Beyond this many cells, a flow takes too long to mend after each move.
-_MOST_CELLS_FOR_FLOWS = 20_000
+_MOST_CELLS_FOR_FLOWS = 40_000
+# These features only change the net demand, or add a constant.
+_KEEP_THE_FLOW = {"unit_cost", "receipts", "safety_stock"}
+# A flow knows nothing of these. Where they are mild, its plans need little mending.
+_BEND_THE_FLOW = {"min_lot", "lot_multiple", "max_stock", "storage"}
 
 
 class Annealer(Protocol):
@@ -25,10 +29,15 @@ class Annealer(Protocol):
         """
 
 
-def annealer_for(shop: Shop) -> str:
-    """The package of the one that suits."""
+def annealers_for(shop: Shop) -> list[str]:
+    """The packages of those that suit, the stronger first."""
     cells = len(shop.items) * len(shop.centres) * len(shop.periods)
-    return SETUPS if not shop.features and cells <= _MOST_CELLS_FOR_FLOWS else LOTS
+    if cells > _MOST_CELLS_FOR_FLOWS or not shop.features <= _KEEP_THE_FLOW | _BEND_THE_FLOW:
+        return [LOTS]
+    is_exact = shop.features <= _KEEP_THE_FLOW and all(
+        item.safety_cost is None and item.backlog_cost is None for item in shop.items
+    )
+    return [SETUPS] if is_exact or not shop.features else [SETUPS, LOTS]
 
 
 def new_annealer(package: str, shop: Shop, draw: random.Random) -> Annealer:

@@ -15,6 +15,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Iterable
 from pathlib import Path
 
 _HERE = Path(__file__).parent
@@ -38,30 +39,16 @@ class Compilation:
         self.marker = _cache_folder(package) / f"{package}-{digest}.compiled"
         self.lock = self.marker.with_suffix(".lock")
 
-    def begin(self) -> None:
-        """Starts the compiler, unless the work is done or under way."""
+    def claim(self) -> bool:
+        """Takes the lock, unless the work is done or under way."""
         if self.marker.exists() or self.is_under_way():
-            return
+            return False
         try:
             self.lock.unlink(missing_ok=True)
             self.lock.touch(exist_ok=False)
         except OSError:
-            return
-        try:
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.compiler", self.package],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                cwd=self.lock.parent,
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-                start_new_session=True,
-                creationflags=getattr(subprocess, "DETACHED_PROCESS", 0),
-            )
-        except OSError:
-            self.lock.unlink(missing_ok=True)
-        else:
-            threading.Thread(target=process.wait, daemon=True).start()
+            return False
+        return True
 
     def is_under_way(self) -> bool:
         """Once it is not, a worker loads the code, or compiles it after all."""
@@ -75,6 +62,35 @@ class Compilation:
             while True:
                 os.utime(self.lock)
                 time.sleep(_HEARTBEAT_SECONDS)
+
+
+def compile_in_background(compilations: Iterable[Compilation]) -> None:
+    if not (claimed := [each for each in compilations if each.claim()]):
+        return
+    try:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", f"{__package__}.compiler", *(x.package for x in claimed)],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            # Elsewhere, so that it holds no folder of the user's open.
+            cwd=_HERE,
+            env=os.environ | _absolute_paths(),
+            start_new_session=True,
+            creationflags=getattr(subprocess, "DETACHED_PROCESS", 0),
+        )
+    except OSError:
+        for each in claimed:
+            each.lock.unlink(missing_ok=True)
+    else:
+        threading.Thread(target=process.wait, daemon=True).start()
+
+
+def _absolute_paths() -> dict[str, str]:
+    paths = {"PYTHONPATH": os.pathsep.join(str(Path(each).absolute()) for each in sys.path)}
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        paths["NUMBA_CACHE_DIR"] = str(Path(chosen).absolute())
+    return paths
 
 
 def _cache_folder(package: str) -> Path:

@@ -110,6 +110,16 @@ class Loading:
             for name, amount in uses.items():
                 self.spare[name][t] -= amount * quantity
 
+    def remove(self, cell: Cell) -> float:
+        """Takes a lot and its setup off a machine without changeovers, and gives its quantity."""
+        i, m, t = cell
+        self.add(cell, -(quantity := self.quantity[cell]))
+        del self.quantity[cell]
+        self.order[m, t].remove(i)
+        self.setups.remove(cell)
+        self.room[t][m] += self.shop.operations[i][m].setup_time
+        return quantity
+
     def _set_up(self, cell: Cell) -> None:
         i, m, t = cell
         order = self.order[m, t]

@@ -7,6 +7,7 @@ that nearly fits.
 
 from __future__ import annotations
 
+import itertools
 import math
 import time
 from collections.abc import Iterable, Iterator
@@ -22,11 +23,11 @@ from prodplan_lotsizing.search.packing import pack
 from prodplan_lotsizing.search.pricing import ItemPlans, Priced, price_items
 from prodplan_lotsizing.search.relaxation import Relaxation
 
-_CLOSE_ENOUGH, _NEAR_ENOUGH_TO_PACK = 2e-4, 0.01
+_CLOSE_ENOUGH = 2e-4
 # More blocks need fewer rounds, but make each LP slower.
 _MOST_BLOCKS = 100
-# Packing candidates may take this share of the time.
-_PACKING_SHARE = 0.3
+# The time that candidates leave free on each machine, in typical lots. The likeliest comes first.
+_MARGINS, _ROUNDS_A_MARGIN = (0.7, 1.5, 0.35, 0.15, 0.0), 3
 # The LP's own prices swing widely. So they are kept in a box around the best so far, as du Merle
 # and others (1999) do, and the items are planned between the two.
 _SMOOTHING = 0.4
@@ -94,26 +95,35 @@ class Master:
         return prices
 
     def rounds(self, seconds: float) -> Iterator[Candidate]:
-        """Reports each better bound, and yields a candidate now and then, the likeliest last."""
+        """Reports each better bound, for about this long, and then yields some candidates."""
         started = time.monotonic()
         if not self._add_first_plans():
             return
-        packing = 0.0
-        while True:
-            self._move_box()
-            outcome = self.context.optimize(self.model)
-            if outcome.objective is None:
-                return
-            gap, spent = self._gap(outcome.objective), time.monotonic() - started
-            mix = [[(x.x, plans) for x, plans in own if x.x > 1e-6] for own in self.columns]
+        while (objective := self._solve()) is not None:
+            gap, spent = self._gap(objective), time.monotonic() - started
             done = gap <= _CLOSE_ENOUGH or spent > seconds or self.context.should_stop()
-            done = done or not self._add_better_plans()
-            if done or (gap <= _NEAR_ENOUGH_TO_PACK and packing <= _PACKING_SHARE * spent):
-                before = time.monotonic()
-                yield candidate_of(self.shop, pack(self.shop, self._wishes(mix)))
-                packing += time.monotonic() - before
-            if done:
+            if done or not self._add_better_plans():
+                break
+        for margin in _MARGINS:
+            if self._solve_with_margin(margin) is None:
                 return
+            yield candidate_of(self.shop, pack(self.shop, self._wishes()))
+            if time.monotonic() - started > 1.5 * seconds or self.context.should_stop():
+                return
+
+    def _solve(self) -> float | None:
+        self._move_box()
+        return self.context.optimize(self.model).objective
+
+    def _solve_with_margin(self, margin: float) -> float | None:
+        """Whole lots on single machines never fill the time as well as a mix on a pool does."""
+        shifts = itertools.product(self.relaxation.pools, self.shop.periods)
+        for row, (pool, t) in zip(self.shared_rows, shifts, strict=False):
+            row.rhs = float(self.capacity[pool, t].sum()) - margin * self.lot_time * len(pool)
+        for _ in range(_ROUNDS_A_MARGIN):
+            if self._solve() is None or not self._add_better_plans():
+                break
+        return self._solve()
 
     def _gap(self, objective: float) -> float:
         """Between the mix and the bound. A mix that still needs to buy time is nowhere near."""
@@ -177,9 +187,10 @@ class Master:
             weight = self.model.add_var(obj=float(costs[block]), column=column)
             self.columns[block].append((weight, priced))
 
-    def _wishes(self, mix: list[list[tuple[float, Priced]]]) -> Wishes:
+    def _wishes(self) -> Wishes:
         """Rounds the mix item by item, each time to the plan that keeps the error least."""
         relaxation, count = self.relaxation, len(self.shop.items)
+        mix = [[(x.x, plans) for x, plans in own if x.x > 1e-6] for own in self.columns]
         chosen = ItemPlans(*(np.zeros_like(each) for each in mix[0][0][1].plans))
         error, periods = np.zeros(self.prices[0].size), np.arange(len(self.shop.periods))
         for i in range(count):

@@ -17,6 +17,7 @@ from prodplan_lotsizing.model.schedule import Schedule
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.search.arrays import item_arrays
 from prodplan_lotsizing.search.candidate import Candidate, candidate_of
+from prodplan_lotsizing.search.exchanging import make_room
 from prodplan_lotsizing.search.loading import Loading
 from prodplan_lotsizing.search.lot_sizes import Wishes, lot_sizes, may_fall_short, rounded
 from prodplan_lotsizing.search.postponing import postpone
@@ -25,6 +26,20 @@ from prodplan_lotsizing.search.postponing import postpone
 def lot_for_lot(shop: Shop) -> Candidate:
     """Each demand in its own period, or earlier where that is full."""
     return candidate_of(shop, pack(shop, Wishes()))
+
+
+def first_candidate(shop: Shop) -> Candidate:
+    """Lot for lot. Where that breaks a limit, less is made of what may stay unmet."""
+    candidate = lot_for_lot(shop)
+    if not candidate.breach or shop.features.isdisjoint(("open_backlog", "lost_sales")):
+        return candidate
+    items, net = item_arrays(shop), np.array(shop.net)
+    is_optional = items.may_lose | (items.may_wait & shop.problem.open_backlog)
+    for share in (0.5, 0.0):
+        made = net * np.where(is_optional, share, 1.0)
+        if not (smaller := candidate_of(shop, pack(shop, Wishes(made)))).breach:
+            return smaller
+    return candidate
 
 
 def pack(shop: Shop, wishes: Wishes) -> Schedule:
@@ -211,6 +226,8 @@ class _Packer:
         """Places the pending quantity, or what fits of it. With `must`, the rest overloads."""
         room, (wished, others) = self.loading.room[t].__getitem__, self._machines(i, t)
         best = max(wished, key=room, default=None) if ready_on is None else ready_on
+        if best is not None and not self._fits(i, best, t) and self._may_gather(i, t):
+            make_room(self.loading, (i, best, t), self.pending[i])
         if best is not None and self._fits(i, best, t):
             return self._load(i, best, t, self.pending[i])
         if ready_on is not None:
@@ -227,6 +244,11 @@ class _Packer:
                     i, max(machines, key=lambda m: self.loading.most((i, m, t))), t, self.pending[i]
                 )
         return None
+
+    def _may_gather(self, i: int, t: int) -> bool:
+        """Whether the period's free time, on several machines, is enough for most of the lot."""
+        free = [room for room in self.loading.room[t] if room > 0]
+        return len(free) > 1 and sum(free) >= self._work(i) / 2
 
     def _fits(self, i: int, m: int, t: int) -> bool:
         least = self.shop.operations[i][m].min_lot

@@ -153,8 +153,12 @@ def _from_each_period_on(costs: Any) -> Any:
 
 def _sound_holding_costs(shop: Shop) -> Any:
     """Lowered where components cost more to hold than their product, or making it would earn."""
-    holding = item_arrays(shop).holding_cost.copy()
+    items = item_arrays(shop)
+    holding, is_sure = items.holding_cost.copy(), ~(items.may_wait | items.may_lose)[:, 0]
     for i in (i for i in shop.parents_first if shop.components[i]):
+        if not is_sure[i] or any(shop.centres[m].machine.supplier for m in shop.eligible[i]):
+            # Its components have no requirement, so nothing would be paid for what is refunded.
+            holding[list(shop.components[i])] = is_sure[list(shop.components[i])] = 0
         lead = max((shop.operations[i][m].lead_time for m in shop.eligible[i]), default=0)
         ahead = np.pad(holding[i], (0, lead))
         own = np.min([ahead[step : step + len(shop.periods)] for step in range(lead + 1)], 0)

@@ -14,13 +14,14 @@ from prodplan_lotsizing.model.schedule import plan_of
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
-from prodplan_lotsizing.search.annealers import Annealer, annealer_for, new_annealer
+from prodplan_lotsizing.search.annealers import LOTS, Annealer, new_annealer
 from prodplan_lotsizing.search.bounds import NO_HEURISTICS, Proof, prove
 from prodplan_lotsizing.search.candidate import Candidate, Multipliers, candidate_of
 from prodplan_lotsizing.search.neighbourhoods import Neighbourhoods, between
 
 _QUICK = NO_HEURISTICS | {"mip_detect_symmetry": False, "mip_pscost_minreliable": 0}
 _SECONDS_A_WINDOW = 0.2
+_SOLVING_SHARE, _CELLS_SOLVED_A_SECOND = 0.05, 5000
 
 
 class Searcher:
@@ -31,10 +32,7 @@ class Searcher:
         self.shop = Shop(problem)
         self.draw = random.Random(f"{context.seed}/{number}")
         self.neighbourhoods = Neighbourhoods(self.shop, self.draw)
-
-    @cached_property
-    def _annealer(self) -> Annealer:
-        return new_annealer(annealer_for(self.shop), self.shop, self.draw)
+        self._annealers: dict[str, Annealer] = {}
 
     @cached_property
     def _largest_lots(self) -> LargestLots:
@@ -60,15 +58,30 @@ class Searcher:
         return self.solve_window(candidate, window, seconds) if window.free else candidate
 
     def anneal(
-        self, candidate: Candidate, seconds: float, multipliers: Multipliers, heat: float
+        self,
+        candidate: Candidate,
+        seconds: float,
+        package: str,
+        multipliers: Multipliers,
+        heat: float,
     ) -> Candidate:
         """One annealing run, whose better plans are reported on the way."""
         until, found, best = time.monotonic() + seconds, candidate, candidate
-        for schedule in self._annealer.cool(candidate, multipliers, heat, seconds):
+        if package not in self._annealers:
+            self._annealers[package] = new_annealer(package, self.shop, self.draw)
+        size = len(self.shop.items) * len(self.shop.periods)
+        # Moves of one lot at a time leave the quantities a little short of their best.
+        solves = package == LOTS and size <= _CELLS_SOLVED_A_SECOND * seconds * _SOLVING_SHARE
+        until -= solves * seconds * _SOLVING_SHARE
+        run = self._annealers[package].cool(
+            candidate, multipliers, heat, max(until - time.monotonic(), 0.01)
+        )
+        for schedule in run:
             found = candidate_of(self.shop, schedule)
             if time.monotonic() < until and not found.breach and found.beats(best, self.penalty):
                 self.context.report(plan_of(self.shop, (best := found).schedule))
-        return found
+        quantities = Window(frozenset(), range(len(self.shop.items)))
+        return self.solve_window(found, quantities, seconds * _SOLVING_SHARE) if solves else found
 
     def solve_window(self, candidate: Candidate, window: Window, seconds: float) -> Candidate:
         """The best candidate within a window, or this one."""

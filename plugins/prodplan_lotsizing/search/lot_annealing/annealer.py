@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import random
 import time
 from collections.abc import Iterator
@@ -24,9 +23,9 @@ from prodplan_lotsizing.search.lot_annealing.setting_up import (
 
 _STAGES = 100
 # Temperatures, as shares of a typical lot's cost.
-_HOT, _COLD = float(os.environ.get("HOT", 0.2)), float(os.environ.get("COLD", 0.005))
-_MOVES_A_LOT_FOR_FULL_HEAT = float(os.environ.get("FULL", 5000))
-_SHARE_FITTING = float(os.environ.get("FIT", 0.25))
+_HOT, _COLD = 0.15, 0.005
+_MOVES_A_LOT_FOR_FULL_HEAT = 5000
+_SHARE_FITTING = 0.25
 _SECONDS_BETWEEN_REPORTS = 1.0
 
 
@@ -98,12 +97,6 @@ class LotAnnealer:
         for markup, penalty in zip(self.markups, penalties, strict=True):
             markup *= np.where(penalty > 0, 1.5, 1.08) if share < fitting else 0.9
             markup.clip(0.05, 1e5, out=markup)
-        if os.environ.get("TRACE"):
-            print(
-                f"T {temperature / lot_cost:.4f} cost {plant.state['cost'][0]:.1f} best {self.best_cost:.1f} br {plant.state['breaches'][0]} fit {share:.2f}",
-                [round(float(np.median(x)), 2) for x in self.markups],
-                int(self.moves_a_second),
-            )
 
     @property
     def best_cost(self) -> float:
@@ -135,7 +128,6 @@ def _kinds_of_move(shop: Shop) -> Any:
         moves.CREATE: 2 if may_stay_short else 1,
         moves.REORDER: 4 if has_changeovers else carries,
         moves.CARRY: 3 * carries,
-        moves.TIMELINE: int(os.environ.get("TL", 12))
-        * (shop.carry_over == "unlimited" and has_changeovers),
+        moves.TIMELINE: 12 * (shop.carry_over == "unlimited" and has_changeovers),
     }
     return np.repeat(list(shares), list(shares.values()))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 import time
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,10 +25,29 @@ _BASE_PRICE_SHARE = 0.6
 _SECONDS_BETWEEN_REPORTS = 1.0
 
 
+class _Units(NamedTuple):
+    """The network's tolerances are absolute, so its numbers are kept near 100."""
+
+    quantities: Any
+    time: float
+    money: float
+
+    @classmethod
+    def of(cls, shop: Shop) -> _Units:
+        costs = [
+            shop.setup((i, 0, 0)).cost + shop.holding_cost(i, 0) * size
+            for i, size in enumerate(shop.sizes)
+        ]
+        sizes = np.array([*shop.sizes, shop.lot_time, np.mean(costs) or 1.0])
+        *quantities, time, money = np.exp2(np.round(np.log2(sizes / 100))).tolist()
+        return cls(np.array(quantities), time, money)
+
+
 class SetupAnnealer:
     def __init__(self, shop: Shop, draw: random.Random) -> None:
         self.shop, self.draw = shop, draw
-        self.net = _network_of(shop)
+        self.units = _Units.of(shop)
+        self.net = _network_of(shop, self.units)
         self.moves_a_second = 1e4
 
     def cool(
@@ -40,7 +59,7 @@ class SetupAnnealer:
         started = told = now = time.monotonic()
         while (
             progress := (now - started) / seconds
-        ) < 1 and self.best_cost > multipliers.bound + 1e-6:
+        ) < 1 and self.best_cost > multipliers.bound + 1e-7 * lot_cost:
             moves_a_cell = self.moves_a_second * seconds / self.net.cells.size
             hot = _HOT * heat * min(1.0, moves_a_cell / _MOVES_A_CELL_FOR_FULL_HEAT) ** 0.5
             temperature = lot_cost * hot * (min(_COLD, hot / 4) / hot) ** progress
@@ -91,10 +110,11 @@ class SetupAnnealer:
             1.0 if self.shop.stock_is_free else max(0.0, 1 - progress / 0.7)
         )
         prices = np.array(multipliers.prices).T.ravel()
-        self.net.shifts["base_price"] = base_price * prices
-        self.net.shifts["penalty"] = (1 - base_price) * prices + surcharge
+        a_time = self.units.time / self.units.money
+        self.net.shifts["base_price"] = a_time * base_price * prices
+        self.net.shifts["penalty"] = a_time * ((1 - base_price) * prices + surcharge)
         self._start_afresh()
-        return anneal(self.net, moves, temperature, self.draw.getrandbits(31))
+        return anneal(self.net, moves, temperature / self.units.money, self.draw.getrandbits(31))
 
     def _start_afresh(self) -> None:
         """Makes the whole pattern one change from nothing, which also clears rounding drift."""
@@ -107,13 +127,13 @@ class SetupAnnealer:
         net.shifts["lots"] = net.cells["on"].sum(0)
         net.queue["item"][:count] = range(count)
         net.items["changed"] = True
-        state["cost"], state["changed"] = self.shop.fixed_cost, count
+        state["cost"], state["changed"] = 0.0, count
         state["first"], state["last"] = 0, len(net.shifts) - 1
 
     @property
     def best_cost(self) -> float:
         """The least cost without overload since the start of `cool`."""
-        return float(self.net.state["best_cost"][0])
+        return float(self.net.state["best_cost"][0]) * self.units.money + self.shop.fixed_cost
 
     def schedule(self) -> Schedule:
         """The best schedule without overload, or the current one where there was none."""
@@ -129,7 +149,7 @@ class SetupAnnealer:
         setups, carried = set(), set()
         for i, v in np.argwhere(on).tolist():
             cell = (i, v % centres, v // centres)
-            quantity[cell] = float(made[i, v])
+            quantity[cell] = float(made[i, v] * self.units.quantities[i])
             if carried_in[v + centres] == i:
                 carried.add(cell)
             if carried_in[v] != i or (cell in carried and lots[v] > 1):
@@ -137,7 +157,7 @@ class SetupAnnealer:
         return Schedule(quantity, frozenset(setups), frozenset(carried))
 
 
-def _network_of(shop: Shop) -> network.Network:
+def _network_of(shop: Shop, units: _Units) -> network.Network:
     count, centres, periods = len(shop.items), len(shop.centres), len(shop.periods)
     state = np.zeros(1, network.STATE)
     state["centres"], state["carry_rule"] = centres, _RULES[shop.carry_over]
@@ -146,6 +166,11 @@ def _network_of(shop: Shop) -> network.Network:
         items[name] = [getattr(item, name) for item in shop.items]
     items["holding"] = [item.holding_cost for item in shop.items]
     items["backlog"] = [np.inf if x.backlog_cost is None else x.backlog_cost for x in shop.items]
+    items["unit_time"] *= units.quantities / units.time
+    items["setup_time"] /= units.time
+    items["setup_cost"] /= units.money
+    for name in ("holding", "backlog"):
+        items[name] *= units.quantities / units.money
     shifts = np.zeros(periods * centres, network.SHIFT)
     shifts["distance"] = np.inf
     for m, centre in enumerate(shop.centres):
@@ -154,11 +179,14 @@ def _network_of(shop: Shop) -> network.Network:
         own["overtime_cost"] = centre.machine.overtime_cost
         own["carried_in"] = -1
         own["carried_in"][0] = min(centre.initial, default=-1)
+    for name in ("capacity", "limit"):
+        shifts[name] /= units.time
+    shifts["overtime_cost"] *= units.time / units.money
     cells = np.zeros((count, len(shifts)), network.CELL)
     cells["eligible"] = [
         [m in eligible for m in range(centres)] * periods for eligible in shop.eligible
     ]
     balances = np.zeros((count, periods), network.BALANCE)
-    balances["demand"] = shop.net
+    balances["demand"] = shop.net / units.quantities[:, None]
     queue = np.zeros(max(count, len(shifts)), network.QUEUE)
     return network.Network(state, items, shifts, cells, balances, queue)
