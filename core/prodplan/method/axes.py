@@ -32,6 +32,7 @@ class _Index(NamedTuple):
 
     columns: list[int]
     words: Sequence[str]
+    name: str
 
 
 def axes_of(problem: Problem, model: mip.Model) -> dict[str, Axis]:
@@ -61,10 +62,11 @@ def axes_of(problem: Problem, model: mip.Model) -> dict[str, Axis]:
                 known = any(_agreement(each, index) >= _AGREEING for each in axes.values())
                 if known or len(set(index.words)) < 2 or len(axes) >= _MOST_AXES:
                     continue
-                words = dict(zip(*index, strict=True))
+                words = dict(zip(index.columns, index.words, strict=True))
                 words = _with_other_families(axis(words, {}), families) | words
-                names = (*_names_for(problem, set(index.words)), f"index{len(axes) + 1}")
-                axes[next(name for name in names if name not in axes)] = axis(words, {})
+                names = (*_names_for(problem, set(index.words)), index.name)
+                if name := next((name for name in names if name not in axes), None):
+                    axes[name] = axis(words, {})
     return {name: each for name, each in axes.items() if len(each.labels) > 1}
 
 
@@ -94,10 +96,13 @@ def _families(names: Sequence[str], integer: Any) -> list[list[_Index]]:
         # A running number is no index.
         if words and not (len(words) == 1 and stem.isalpha() and words[0] == str(column)):
             members[stem, len(words)][column] = [word.strip() for word in words]
-    ranked = sorted(members.values(), key=lambda each: (not integer[min(each)], -len(each)))
+    ranked = sorted(members.items(), key=lambda each: (not integer[min(each[1])], -len(each[1])))
     return [
-        [_Index(list(family), words) for words in zip(*family.values(), strict=True)]
-        for family in ranked[:_MOST_FAMILIES]
+        [
+            _Index(list(family), words, f"{stem.strip('_#;,.$')}.{place}")
+            for place, words in enumerate(zip(*family.values(), strict=True), 1)
+        ]
+        for (stem, _), family in ranked[:_MOST_FAMILIES]
     ]
 
 
@@ -122,7 +127,8 @@ def _with_other_families(axis: Axis, families: list[list[_Index]]) -> dict[int, 
         inherited = labels[axis.variables[family[0].columns]]
         shares = [float(np.mean(inherited == np.array(index.words))) for index in family]
         if max(shares) >= _AGREEING / 2:
-            words.update(zip(*family[shares.index(max(shares))], strict=True))
+            best = family[shares.index(max(shares))]
+            words.update(zip(best.columns, best.words, strict=True))
     return words
 
 

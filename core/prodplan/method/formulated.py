@@ -5,7 +5,8 @@ from __future__ import annotations
 import contextlib
 import inspect
 import math
-from collections.abc import Callable, Mapping, Sequence
+import time
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
 
 from prodplan.domain.evaluation import Evaluation
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from prodplan.solver.program import Floats, Program
 
 Nature: TypeAlias = Literal["exact", "relaxation", "approximation"]
+
+_LEAST_RISE = 3e-3
 
 
 class Solve(Protocol):
@@ -64,7 +67,7 @@ class Formulated:
         if model.start:
             self.start = np.full(self.matrix.width, np.nan)
             self.start[[var.idx for var, _ in model.start]] = [value for _, value in model.start]
-        self._read, self._uncut = read, self.matrix
+        self._read = read
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"model": None, "_read": None}
@@ -79,12 +82,29 @@ class Formulated:
         """The model's objective at these values."""
         return float(self.matrix.cost @ values) + self.matrix.offset
 
-    def set_cuts(self, cuts: Sequence[tuple[Mapping[int, float], float]]) -> None:
-        """Makes `matrix` the model with these further rows, which every solution must keep.
+    def tighten(self, context: Solve, time_limit: float) -> None:
+        """Adds path inequalities to the end of `matrix`, where big-M rows make its LP weak.
 
-        Each is given by its coefficients, by variable, and its upper limit.
+        They cut off no solution. Rounds go on until the LP's bound, which is reported, stops
+        rising, and the rows that bind are kept.
         """
-        self.matrix = self._uncut.with_rows(cuts)
+        from prodplan.solver.path_cuts import Cut, Network, binding
+
+        until, given, before = time.monotonic() + time_limit, self.matrix, math.inf
+        network = Network(given)
+        kept: list[Cut] = []
+        fresh = list(network.short_cuts(until))
+        while fresh and (left := until - time.monotonic()) > 0:
+            self.matrix = given.with_rows(kept + fresh)
+            outcome, solution = self.solve(context, relaxed=True, time_limit=left)
+            if solution is None or outcome.objective is None:
+                break
+            self.report_outcome(context, outcome)
+            kept = binding(kept + fresh, values := solution.tolist())
+            if abs(outcome.objective - before) <= _LEAST_RISE * abs(outcome.objective):
+                break
+            fresh, before = list(network.violated_cuts(values, until)), outcome.objective
+        self.matrix = given.with_rows(kept)
 
     def solve(
         self,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 
 import prodplan
@@ -21,6 +22,7 @@ from prodplan_decomposition.search.formulation import (
     decompose_formulation,
     no_blocks,
     publish,
+    tighten,
 )
 from prodplan_decomposition.search.options import FormulationOptions
 
@@ -31,10 +33,13 @@ def run(
     if options.formulation not in (None, "direct"):
         return decompose_formulation(problem, context, options)
     program, start = program_of(problem), []
+    model = functools.cache(lambda: context.formulate(problem, "direct"))
     if options.by is None and any(row.block is not None for row in program.rows):
         publish(context, program, "the model's own blocks", options)
     else:
-        _find_blocks(problem, program, context, options)
+        _find_blocks(model(), program, context, options)
+    if options.cuts and any(map(problem.is_integer, problem.variables)):
+        tighten(context, model(), program)
     originals = split_linking_variables(program)
     if context.start is not None:
         given = dict(context.start.values)
@@ -50,9 +55,11 @@ def run(
 
 
 def _find_blocks(
-    problem: BlockLP, program: BlockProgram, context: prodplan.Context, options: FormulationOptions
+    built: prodplan.Formulated,
+    program: BlockProgram,
+    context: prodplan.Context,
+    options: FormulationOptions,
 ) -> None:
-    built = context.formulate(problem, "direct")
     if (blocks := blocks_of(context, built, options.by)) is None:
         if built.matrix.integer.any() or options.write_dec:
             raise prodplan.DeclinedError(f"{no_blocks(built)} A .dec file can also state blocks.")

@@ -155,7 +155,8 @@ class ColumnGeneration:
         return whole
 
     def _columns(self, proposals: Mapping[int, Proposal]) -> list[Column]:
-        layout, columns = self._layout, []
+        layout = self._layout
+        columns: list[Column] = []
         whole = np.zeros(len(layout.cost))
         for k, proposal in proposals.items():
             for values in () if proposal.values is None else (proposal.values, *proposal.others):

@@ -53,9 +53,9 @@ def decompose(
     """Solves a programme by Dantzig-Wolfe decomposition, to the context's gap and deadline.
 
     Plans, bounds and proofs are reported to the context, as far as the model's `nature` allows. A
-    block keeps its integers. `read_plan` makes a plan from the variables' values. Each point in `start` maps
-    variables to values, and becomes a column of every block whose rows it keeps. Returns None
-    where there is no plan, or no best one.
+    block keeps its integers. `read_plan` makes a plan from the variables' values. Each point in
+    `start` maps variables to values, and becomes a column of every block whose rows it keeps.
+    Returns None where there is no plan, or no best one.
     """
     findings = Findings(context, read_plan, nature)
     crossed_bounds = any(variable.lower > variable.upper for variable in program.variables)

@@ -17,7 +17,7 @@ from prodplan_decomposition.search.detection import Blocks, blocks_along, find_b
 from prodplan_decomposition.search.layout import Matrix
 from prodplan_decomposition.search.options import FormulationOptions
 
-_SHARE_TO_DETECT, _SHARE_FOR_THE_START = 0.05, 0.1
+_SHARE_TO_DETECT, _SHARE_FOR_CUTS, _SHARE_FOR_THE_START = 0.05, 0.1, 0.1
 
 
 def decompose_formulation(problem: Problem, context: Context, options: FormulationOptions) -> None:
@@ -28,6 +28,8 @@ def decompose_formulation(problem: Problem, context: Context, options: Formulati
     program = _program_of(built)
     assign(program, blocks)
     publish(context, program, blocks.found_by, options)
+    if options.cuts:
+        tighten(context, built, program)
     originals, start = split_linking_variables(program), []
     if built.start is not None:
         seconds = _SHARE_FOR_THE_START * context.time_left
@@ -65,14 +67,33 @@ def assign(program: BlockProgram, blocks: Blocks) -> None:
     program.rows = [row._replace(block=names[at]) for row, at in places]
 
 
+def tighten(context: Context, built: Formulated, program: BlockProgram) -> None:
+    """Cuts within a block leave its solutions as they are, and make it quicker to price."""
+    height = built.matrix.height
+    built.tighten(context, _SHARE_FOR_CUTS * context.time_left)
+    homes: dict[int, Hashable] = {}
+    for row in program.rows:
+        for j in row.terms if row.block is not None else ():
+            homes[j] = row.block if homes.get(j, row.block) == row.block else None
+    for at, terms in _terms_of(built, height).items():
+        blocks = {homes.get(j) for j in terms}
+        if len(blocks) == 1 and (block := blocks.pop()) is not None:
+            program.add_row("cut", terms, upper=float(built.matrix.row_upper[at]), block=block)
+
+
+def _terms_of(built: Formulated, first_row: int) -> dict[int, dict[int, float]]:
+    matrix = built.matrix
+    used = (matrix.values != 0) & (matrix.rows >= first_row)
+    entries = matrix.rows[used], matrix.columns[used], matrix.values[used]
+    return Matrix((matrix.height, matrix.width), *entries).by_row()
+
+
 def _program_of(built: Formulated) -> BlockProgram:
     matrix = built.matrix
     program = BlockProgram("max" if matrix.maximize else "min", matrix.offset)
     columns = (each.tolist() for each in (matrix.cost, matrix.lower, matrix.upper, matrix.integer))
     program.variables = [ProgramVariable("", *each) for each in zip(*columns, strict=True)]
-    used = matrix.values != 0
-    entries = matrix.rows[used], matrix.columns[used], matrix.values[used]
-    terms = Matrix((matrix.height, matrix.width), *entries).by_row()
+    terms = _terms_of(built, 0)
     rows = zip(built.row_names(), matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)
     program.rows = [
         ProgramRow(name, terms[at], lower, upper, None)

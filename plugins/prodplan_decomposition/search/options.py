@@ -38,4 +38,5 @@ class FormulationOptions(DecompositionOptions):
     by: Annotated[
         str | None, Field("What a block is, such as item or plant+period; absent, it is found")
     ] = None
+    cuts: Annotated[bool, Field("Tighten the big-M rows of blocks with path inequalities")] = True
     write_dec: Annotated[str | None, Field("A new .dec file to write the blocks to")] = None

@@ -114,7 +114,8 @@ class Subproblem:
         self._known: collections.deque[Vector] = collections.deque(maxlen=_POINTS_REMEMBERED)
 
     def price(self, costs: Vector) -> Proposal:
-        shortfall, points = 0.0, []
+        shortfall = 0.0
+        points: list[Vector] = []
         status: str
         if self._region.integer.any():
             outcome, points = self._points.search(costs, self._known)

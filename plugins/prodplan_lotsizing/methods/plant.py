@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import prodplan
 from prodplan.toolkit import mip, too_large
+from prodplan_lotsizing.model.constraints import label_cells
 from prodplan_lotsizing.model.plant.model import PlantModel, plant_size
 from prodplan_lotsizing.model.schedule import NOTHING, plan_of, schedule_of
 from prodplan_lotsizing.model.shop import Shop
@@ -18,6 +19,7 @@ def build(
 ) -> Callable[[], LotPlan]:
     shop = Shop(problem)
     plant = PlantModel(shop, model, schedule_of(shop, context.start) if context.start else NOTHING)
+    label_cells(shop, model, plant.variables.made, plant.variables.setup, plant.variables.carried)
     if context.start:
         model.start = list(plant.variables.start.items())
     return lambda: plan_of(shop, plant.schedule())

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import prodplan
 from prodplan.toolkit import mip, too_large
+from prodplan_lotsizing.model.constraints import label_cells
 from prodplan_lotsizing.model.runs import RunsModel, runs_size
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.model.thesis import THESIS
@@ -16,7 +17,8 @@ from prodplan_lotsizing.problem import LotSizing
 
 
 def build(problem: LotSizing, model: mip.Model) -> None:
-    RunsModel(Shop(problem, pooled=True), model)
+    runs = RunsModel(Shop(problem, pooled=True), model)
+    label_cells(runs.shop, model, runs.made, runs.setup, runs.carried)
 
 
 def declines(problem: LotSizing) -> str | None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import prodplan
 from prodplan.toolkit import mip, too_large
+from prodplan_lotsizing.model.constraints import label_cells
 from prodplan_lotsizing.model.runs import RunsModel, runs_size
 from prodplan_lotsizing.model.schedule import plan_of, schedule_of
 from prodplan_lotsizing.model.shop import Shop
@@ -18,6 +19,7 @@ def build(
 ) -> Callable[[], LotPlan]:
     shop = Shop(problem)
     runs = RunsModel(shop, model)
+    label_cells(shop, model, runs.made, runs.setup, runs.carried)
     if context.start:
         model.start = list(runs.start_at(schedule_of(shop, context.start)).items())
     return lambda: plan_of(shop, runs.schedule())

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from prodplan.toolkit import mip
+from prodplan.toolkit import label, mip
 from prodplan_lotsizing.model.schedule import Schedule
 from prodplan_lotsizing.model.shop import Cell, Shift, Shop
 
@@ -39,6 +39,15 @@ def total(terms: Iterable[tuple[float, Any]]) -> mip.LinExpr:
 
 def binaries(shop: Shop, model: mip.Model, name: str, cells: Iterable[Cell]) -> dict[Cell, mip.Var]:
     return {cell: model.add_var(name + shop.label(cell), var_type=mip.BINARY) for cell in cells}
+
+
+def label_cells(shop: Shop, model: mip.Model, *families: Terms) -> None:
+    """Tells a strategy what these terms belong to."""
+    for terms in families:
+        named = {
+            (shop.items[i].name, shop.centres[m].name, t + 1): x for (i, m, t), x in terms.items()
+        }
+        label(model, named, "item", "machine", "period")
 
 
 def may_carry(shop: Shop, cell: Cell) -> bool:

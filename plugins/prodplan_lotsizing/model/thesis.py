@@ -12,6 +12,7 @@ from prodplan_lotsizing.model.constraints import (
     carried_in,
     carry_one_item,
     carry_variables,
+    label_cells,
     limit_capacity,
     read_schedule,
     setup_costs,
@@ -101,4 +102,5 @@ def complete(
     model.objective = setup_costs(shop, setup) + balance_stock(shop, model, made)
     limit_capacity(shop, model, made, setup_times(shop, setup), extra={})
     carry_one_item(shop, model, carried)
+    label_cells(shop, model, made, setup, carried)
     return lambda: plan_of(shop, read_schedule(made, setup, carried))

@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 import attrs
 
 import prodplan
-from prodplan import Field
+from prodplan import Field, toolkit
 from prodplan.toolkit import mip, np, too_large
 from prodplan_stochastic.analysis import normal
 from prodplan_stochastic.analysis.normal import Array
@@ -71,6 +71,8 @@ def build(
     if plant.limited:
         keep_capacity(model, plant, lots, setups)
     reached = fill_in_order(model, curves) if options.ordered else {}
+    by_name = {product.item.name: dict(enumerate(on, 1)) for product, _, _, on in items}
+    toolkit.label(model, by_name, "item", "period")
     if context.start:
         levels = plant.levels(context.start)
         cells = np.ndenumerate(plant.lots(levels))

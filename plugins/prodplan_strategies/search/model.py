@@ -8,7 +8,6 @@ import attrs
 
 from prodplan import Context, DeclinedError, Field, Formulated, InputError, Problem
 from prodplan.toolkit import np, quoted, suggestion
-from prodplan_strategies.search.path_cuts import tighten
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -65,7 +64,7 @@ def formulate(problem: Problem, context: Context, options: Options) -> Formulate
             f"fix. Solve it alone, with -m {built.name}."
         )
     if options.cuts:
-        tighten(context, built, _SHARE_FOR_CUTS * context.time_left)
+        built.tighten(context, _SHARE_FOR_CUTS * context.time_left)
     return built
 
 

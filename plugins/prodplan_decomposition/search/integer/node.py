@@ -88,7 +88,7 @@ class Node:
         return weights
 
     def fixing(self, patterns: Iterable[Pattern]) -> Bounds:
-        """Gives each to a copy of its block, from the last, so that the first stays to be priced."""
+        """Gives each to a copy of its block, from the last, so that the first is still priced."""
         left = [list(copies) for copies in self.residual.copies]
         variables: list[Vector] = [np.zeros(0, int)]
         values: list[float] = []

@@ -21,7 +21,7 @@ from prodplan_decomposition.search.options import DecompositionOptions
 from prodplan_decomposition.search.scaling import Scaling
 
 # Shares of the time that is left.
-_FOR_THE_START, _FOR_THE_ROOT, _FOR_A_STEP, _FOR_THE_MASTER = 0.1, 0.75, 0.1, 0.2
+_FOR_THE_START, _FOR_THE_ROOT, _FOR_A_STEP, _TO_FINISH = 0.1, 0.7, 0.1, 0.3
 _ROUNDS_A_STEP = 30
 
 
@@ -57,12 +57,12 @@ class PriceAndDive:
             root = self._root(bounds, prices)
             if root and self._findings.wants_plans:
                 self._find_plans(root)
-        if self.values is None and not self._findings.is_settled and self._context.time_left:
+        owes = self.values is None if self._findings.wants_plans else self._bound == -math.inf
+        if owes and not self._findings.is_settled and self._context.time_left:
             # The blocks gave neither a plan nor a proof, so the whole model has the last word.
-            if self._findings.wants_plans or self._bound == -math.inf:
-                outcome = self._complete(bounds, 1.0, first_only=True)
-                if outcome.status in ("infeasible", "unbounded"):
-                    self._findings.no_solution(outcome.status)
+            outcome = self._complete(bounds, 1.0, first_only=True)
+            if outcome.status in ("infeasible", "unbounded"):
+                self._findings.no_solution(outcome.status)
         if self._is_closed(self._bound):
             self._findings.close_gap(TOLERANCE * max(abs(self._cost), 1.0) * abs(self._money))
         return None
@@ -149,8 +149,8 @@ class PriceAndDive:
             if number != min(1, self._options.dives):
                 self._dive(root, draw if number else None)
                 context.add_stats(dives=max(number, 1))
-            elif patterns := best_patterns(context, root, _FOR_THE_MASTER * context.time_left):
-                self._complete(root.fixing(patterns), _FOR_A_STEP)
+            elif patterns := best_patterns(context, root, _TO_FINISH * context.time_left):
+                self._complete(root.fixing(patterns), _TO_FINISH)
 
     def _dive(self, node: Node, draw: random.Random | None) -> None:
         """The solver is asked to finish the plan whenever half of the open integers are fixed."""
@@ -158,10 +158,10 @@ class PriceAndDive:
         open_before = np.sum(integer & np.less(*node.residual.bounds))
         while not context.should_stop():
             if (bounds := next_bounds(node, self._propagation, draw)) is None:
-                self._complete(node.residual.bounds, _FOR_A_STEP)
+                self._complete(node.residual.bounds, _TO_FINISH)
                 return
             if 2 * (still_open := np.sum(integer & np.less(*bounds))) <= open_before:
-                open_before, outcome = still_open, self._complete(bounds, _FOR_A_STEP, nodes=200)
+                open_before, outcome = still_open, self._complete(bounds, _TO_FINISH, nodes=200)
                 if outcome.status in ("optimal", "infeasible") or self._is_closed(self._bound):
                     return
             if (below := self._step(node, bounds)) is None:

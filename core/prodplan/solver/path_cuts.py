@@ -1,8 +1,8 @@
 """The path inequalities of Van Roy and Wolsey (1987), found from the matrix alone.
 
 A solver cuts only where variables are integers, and cuts anew in every part of a model. So a model
-with big-M rows is tightened once, here. Along a chain of balance rows, what flows in once a switch
-is on is at most the demand that is still to come, plus what flows out.
+with big-M rows is tightened once, with these. Along a chain of balance rows, what flows in once a
+switch is on is at most the demand that is still to come, plus what flows out.
 """
 
 from __future__ import annotations
@@ -13,8 +13,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from prodplan import Context, Formulated
-from prodplan.toolkit import np
+import numpy as np
+
+from prodplan.solver.program import Program
 
 Terms: TypeAlias = dict[int, float]
 Cut: TypeAlias = tuple[Terms, float]
@@ -25,7 +26,6 @@ Node: TypeAlias = tuple[int, float]
 _SHORT_PATH, _LONGEST_PATH = 4, 12
 # Of a row's terms. A smaller violation is not worth a row.
 _VIOLATED, _SLACK = 1e-3, 1e-6
-_LEAST_RISE = 3e-3
 
 
 class _Switch(NamedTuple):
@@ -43,23 +43,8 @@ class _Switch(NamedTuple):
         return self.constant + sum(a * values[j] for j, a in self.terms.items())
 
 
-def tighten(context: Context, built: Formulated, seconds: float) -> None:
-    """Cuts off the LP's solution until its bound stops rising, and keeps the cuts that bind."""
-    until, network, before = time.monotonic() + seconds, _Network(built), np.inf
-    binding: list[Cut] = []
-    fresh = list(network.short_cuts())
-    while fresh and (left := until - time.monotonic()) > 0:
-        built.set_cuts(binding + fresh)
-        outcome, solution = built.solve(context, relaxed=True, time_limit=left)
-        if solution is None or outcome.objective is None:
-            break
-        built.report_outcome(context, outcome)
-        values = solution.tolist()
-        binding = [cut for cut in binding + fresh if _excess(cut, values) > -_SLACK]
-        if abs(outcome.objective - before) <= _LEAST_RISE * abs(outcome.objective):
-            break
-        fresh, before = list(network.violated_cuts(values)), outcome.objective
-    built.set_cuts(binding)
+def binding(cuts: list[Cut], values: list[float]) -> list[Cut]:
+    return [cut for cut in cuts if _excess(cut, values) > -_SLACK]
 
 
 def _excess(cut: Cut, values: list[float]) -> float:
@@ -68,9 +53,11 @@ def _excess(cut: Cut, values: list[float]) -> float:
     return (sum(parts) - cut[1]) / (sum(map(abs, parts)) or 1.0)
 
 
-class _Network:
-    def __init__(self, built: Formulated) -> None:
-        matrix = self._matrix = built.matrix
+class Network:
+    """The balance rows of a programme, and the switches on their inflows."""
+
+    def __init__(self, matrix: Program) -> None:
+        self._matrix = matrix
         self._integer: list[bool] = matrix.integer.tolist()
         # Both kinds of row need their flows to be 0 or more.
         signed = matrix.row_sums((matrix.lower < 0)[matrix.columns]) > 0
@@ -96,7 +83,7 @@ class _Network:
             for j in self._switches
             for row in self._equations.get(j, ())
         )
-        self.ends = [node for node in dict.fromkeys(nodes) if self._is_on_a_path(node)]
+        self._ends = [node for node in dict.fromkeys(nodes) if self._is_on_a_path(node)]
 
     def _read_switch(self, row: int) -> None:
         upper, lower = self._matrix.row_upper[row], self._matrix.row_lower[row]
@@ -119,7 +106,8 @@ class _Network:
 
     def _path_to(self, node: Node) -> Iterator[tuple[Node, int | None]]:
         """Backwards from its end: each node, with the outflow that leads to the one before."""
-        link, seen = None, set()
+        link: int | None = None
+        seen: set[int] = set()
         while len(seen) < _LONGEST_PATH:
             yield node, link
             row, sign = node
@@ -136,14 +124,17 @@ class _Network:
             other, link = min(sources)
             node = other, -float(np.sign(self._terms[other][link]))
 
-    def short_cuts(self) -> Iterator[Cut]:
+    def _ends_until(self, until: float) -> Iterator[Node]:
+        return itertools.takewhile(lambda _: time.monotonic() < until, self._ends)
+
+    def short_cuts(self, until: float) -> Iterator[Cut]:
         """Those with every inflow of a short path, which do most of the work."""
-        for end in self.ends:
+        for end in self._ends_until(until):
             yield from itertools.islice(self._cuts_to(end, None), _SHORT_PATH)
 
-    def violated_cuts(self, values: list[float]) -> Iterator[Cut]:
+    def violated_cuts(self, values: list[float], until: float) -> Iterator[Cut]:
         """The most violated one of each end."""
-        for end in self.ends:
+        for end in self._ends_until(until):
             cut = max(self._cuts_to(end, values), key=lambda cut: _excess(cut, values))
             if _excess(cut, values) > _VIOLATED:
                 yield cut
