@@ -9,7 +9,7 @@ import attrs
 
 import prodplan
 from prodplan import Field
-from prodplan.toolkit import mip, too_large
+from prodplan.toolkit import label, mip, too_large
 from prodplan_flowline.analysis.buffer_limits import BufferLimits
 from prodplan_flowline.analysis.line import PAPER, Line
 from prodplan_flowline.analysis.sampling import Purpose, Sample
@@ -41,6 +41,8 @@ def build(
         ]
         for event in ("start", "finish")
     )
+    for times_of in (start, finish):
+        label(model, times_of, "station", "part")
     # 1.
     model.objective = mip.minimize(mip.xsum(time for row in start + finish for time in row))
     process_in_turn(line, model, start, finish, times)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import prodplan
+from prodplan import toolkit
 from prodplan.toolkit import denoise, mip
 from prodplan_routing.analysis.plant import Plant
 
@@ -55,6 +56,8 @@ def balance_stock(plant: Plant, model: mip.Model, finished: Terms) -> Rows:
             supply = total({**before, **finished.get((p, t), {}), stock: -1.0, backlog: 1.0})
             rows[p, t] = model.add_constr(supply == product.demand[t] - opening, "balance" + label)
             before, opening = {stock: 1.0, backlog: -1.0}, 0.0
+    named = {(plant.products[p].name, t + 1): row for (p, t), row in rows.items()}
+    toolkit.label(model, named, "product", "period")
     return rows
 
 

@@ -7,6 +7,7 @@ import time
 
 import prodplan
 from prodplan import Context, Formulated, Problem
+from prodplan.toolkit import np
 from prodplan_strategies.search.improvement import Improvement
 from prodplan_strategies.search.incumbent import Incumbent
 from prodplan_strategies.search.model import Options, Split, formulate, splits_of
@@ -51,7 +52,7 @@ def _open(
     """The whole model gives a bound, and either it or relax-and-fix the first plan."""
     seconds = min(_SHARE_TO_OPEN * context.time_left, _MOST_TO_OPEN)
     due, width = time.monotonic() + seconds, math.ceil(split.size / _WINDOWS)
-    quick = Pass(split.groups, split.size, width, width, seconds)
+    quick = Pass(split.groups, split.size, width, width, 2 * seconds, overtime=seconds)
 
     def has_opened(bound: float) -> bool:
         if built.nature == "exact":
@@ -64,6 +65,11 @@ def _open(
     if best.values is None and context.workers == 1 and not best.should_stop():
         workers.submit(quick, relax_and_fix, quick, None)
     improvement.take_answers(0.0)
+    if best.values is None and not best.should_stop():
+        # Doing nothing is often allowed, at a price.
+        matrix = built.matrix
+        nothing = np.where(matrix.integer, np.clip(0.0, matrix.lower, matrix.upper), np.nan)
+        best.offer(built.solve(context, fixed=nothing.round(), time_limit=seconds)[1])
     while best.values is None and not best.should_stop():
         seconds *= 3
         best.solve_whole(min(seconds, best.time_left), on_bound=has_opened, max_solutions=1)

@@ -18,6 +18,8 @@ _FIRST_SECONDS, _MORE_SECONDS, _OVERRUN = 0.15, 1.04, 4.0
 _NEIGHBOURHOOD_GAP = 1e-5
 # After so many tries in vain, one worker turns to the whole model.
 _STALLED = 40
+# So it does for this last share of the time, where the opening was too short to give a fair bound.
+_LATE, _WIDE_GAP = 0.3, 0.5
 
 
 class _Task(NamedTuple):
@@ -57,6 +59,7 @@ class Improvement:
         self._began = time.monotonic()
         self._seconds = _FIRST_SECONDS
         self._failures = 0
+        self._late = _LATE * best.time_left
         self._rival: Vector | None = None
 
     def run(self) -> None:
@@ -81,8 +84,10 @@ class Improvement:
             self._workers.submit(_Task(values), _solve, fixed, values, seconds)
             return
         shape = self._neighbourhoods.next_shape()
-        wants_whole = self._failures >= _STALLED or self._neighbourhoods.is_whole(shape)
+        is_late = best.time_left < self._late and best.gap > _WIDE_GAP
+        wants_whole = is_late or self._failures >= _STALLED or self._neighbourhoods.is_whole(shape)
         if wants_whole and not any(task.is_whole for task in self._workers.tasks):
+            self._late = 0.0
             self._failures, elapsed = 0, time.monotonic() - self._began
             seconds = min(max(seconds, elapsed), best.time_left)
             self._workers.submit(_Task(values, is_whole=True), _solve, None, values, seconds)

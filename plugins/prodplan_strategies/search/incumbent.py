@@ -37,6 +37,14 @@ class Incumbent:
         return self._context.time_left + _LATE
 
     @property
+    def gap(self) -> float:
+        """0 for an approximation, which has no bound to wait for."""
+        objective, bound = self._context.objective, self._context.bound
+        if objective is None or self._built.nature != "exact":
+            return 0.0
+        return np.inf if bound is None else abs(objective - bound) / max(abs(objective), 1e-9)
+
+    @property
     def gap_is_closed(self) -> bool:
         return self._context.should_stop(-np.inf)
 

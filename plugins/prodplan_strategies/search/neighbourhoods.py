@@ -13,10 +13,12 @@ from prodplan.toolkit import np
 from prodplan_strategies.search.model import Split, Vector, graph_of, open_integers
 
 _FIRST_SIZE, _LEAST_SIZE = 50, 8
-_SLOW = 2.0
+# As multiples of the time that a neighbourhood should take.
+_FAST, _SLOW = 0.25, 2.0
 _GROWTH, _SHRINKAGE = 1.3, 0.8
 # How much of a shape's record is left after each further try.
 _MEMORY = 0.7
+_TRIAL_SECONDS = 0.05
 _LEAST_WEIGHT = 0.15
 _MOST_AXES = 3
 # In a larger model, the continuous variables alone make a neighbourhood slow.
@@ -47,6 +49,8 @@ class Shape:
         self.gain, self.seconds = _MEMORY * self.gain + gain, _MEMORY * self.seconds + seconds
         if seconds > _SLOW * wanted:
             self.size = max(self.size * _SHRINKAGE, _LEAST_SIZE)
+        elif seconds < _FAST * wanted:
+            self.size *= _GROWTH if gain else _GROWTH**2
         elif not gain and seconds < wanted:
             self.size *= _GROWTH
 
@@ -69,7 +73,8 @@ class Neighbourhoods:
     def next_shape(self) -> Shape:
         rates = np.array([shape.gain / max(shape.seconds, 1e-3) for shape in self.shapes])
         weights = rates / (rates.max() or 1.0) + _LEAST_WEIGHT / math.sqrt(len(rates))
-        weights[[not shape.tries for shape in self.shapes]] = 1.0
+        # A shape says nothing of its worth until it has grown to some size.
+        weights[[shape.seconds < _TRIAL_SECONDS for shape in self.shapes]] = 1.0
         return self.shapes[self._random.choice(len(weights), p=weights / weights.sum())]
 
     def is_whole(self, shape: Shape) -> bool:

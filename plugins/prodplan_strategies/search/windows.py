@@ -24,6 +24,8 @@ class Pass(NamedTuple):
     step: int
     seconds: float
     nodes: int | None = 1
+    overtime: float = math.inf
+    """How much longer it may take where a window has no solution yet."""
 
     @property
     def is_whole(self) -> bool:
@@ -51,7 +53,14 @@ def relax_and_fix(context: Context, built: Formulated, plan: Pass, best: Vector 
         fixed, relaxed = np.where(integer & (groups < first), values, np.nan), groups >= end
         follows = best is not None and not np.any(abs(fixed - best) > 0.5)
         outcome, found = _solve(
-            context, built, fixed, relaxed, best if follows else None, seconds, plan.nodes
+            context,
+            built,
+            fixed,
+            relaxed,
+            best if follows else None,
+            seconds,
+            plan.nodes,
+            until + plan.overtime,
         )
         if not first:
             passed = passed._replace(unfixed=outcome, unfixed_is_whole=end >= plan.size)
@@ -79,6 +88,7 @@ def _solve(
     start: Vector | None,
     seconds: float,
     nodes: int | None,
+    latest: float,
 ) -> tuple[Outcome, Vector | None]:
     """A window, which overruns its time rather than end with no solution."""
     is_last = not (relaxed & built.matrix.integer).any()
@@ -92,6 +102,9 @@ def _solve(
         gap=context.gap if is_last else max(context.gap, _WINDOW_GAP),
         **({} if is_whole else quickly(context, nodes)),
     )
-    if outcome.status == "no-plan" and context.time_left:
-        return built.solve(context, fixed=fixed, relaxed=relaxed, max_solutions=1)
+    if (
+        outcome.status == "no-plan"
+        and (left := min(latest - time.monotonic(), context.time_left)) > 0
+    ):
+        return built.solve(context, fixed=fixed, relaxed=relaxed, max_solutions=1, time_limit=left)
     return outcome, values
