@@ -169,11 +169,11 @@ def test_public_models_give_their_lp_values(name, value):
     assert (result.status, result.objective) == ("optimal", pytest.approx(value))
 
 
-def test_direct_keeps_the_integers_and_decomposition_declines_them():
+def test_direct_keeps_the_integers_and_so_does_decomposition():
     problem = prodplan.load(public_data("block-lp/gap4_2.txt.lp"))
     assert solve(problem, "direct").objective == 644
-    with pytest.raises(prodplan.DeclinedError, match="relax=true"):
-        solve(problem)
+    result = solve(problem, dives=1)
+    assert 631 <= result.objective <= 644 <= result.bound <= 646
 
 
 def test_the_evaluator_names_each_broken_rule():
