@@ -21,6 +21,8 @@ class Wishes(NamedTuple):
     pools: Sequence[Sequence[int]] = ()
     pool: Sequence[Sequence[int]] = ()
     """The place in `pools` of the machines that should make a lot."""
+    stay: bool = False
+    """Whether lots move earlier only into free time. That suits many small lots."""
 
 
 def lot_sizes(shop: Shop, i: int, wished: Any, given: Any) -> list[float]:

@@ -1,8 +1,7 @@
 """Finds the prices of the Lagrangian bound by column generation, and candidates on the way.
 
-The master LP mixes plans for each block of items so that they fit the pooled machines. Each item
-then takes one of its block's plans, such that the load stays near the LP's. That gives a candidate
-that nearly fits.
+The master LP mixes plans for each block of items so that they fit the pooled machines. The mix is
+then rounded and packed, which gives a candidate that fits or nearly does.
 """
 
 from __future__ import annotations
@@ -20,14 +19,17 @@ from prodplan_lotsizing.search.bounds import rounded_up
 from prodplan_lotsizing.search.candidate import Candidate, candidate_of
 from prodplan_lotsizing.search.lot_sizes import Wishes
 from prodplan_lotsizing.search.packing import pack
-from prodplan_lotsizing.search.pricing import ItemPlans, Priced, price_items
+from prodplan_lotsizing.search.pricing import Priced, price_items
 from prodplan_lotsizing.search.relaxation import Relaxation
+from prodplan_lotsizing.search.rounding import Room, round_mix
 
 _CLOSE_ENOUGH = 2e-4
 # More blocks need fewer rounds, but make each LP slower.
 _MOST_BLOCKS = 100
-# The time that candidates leave free on each machine, in typical lots. The likeliest comes first.
-_MARGINS, _ROUNDS_A_MARGIN = (0.7, 1.5, 0.35, 0.15, 0.0), 3
+# For each candidate: the time to leave free on each machine, in typical lots, and whether its
+# lots stay in their periods. The likeliest for a large shop comes first.
+_ATTEMPTS = (0.7, True), (0.15, True), (1.5, True), (0.35, True), (0.15, False), (0.0, False)
+_ROUNDS_A_MARGIN = 3
 # The LP's own prices swing widely. So they are kept in a box around the best so far, as du Merle
 # and others (1999) do, and the items are planned between the two.
 _SMOOTHING = 0.4
@@ -45,7 +47,9 @@ class Master:
         # New columns keep the last basis feasible.
         model.lp_method = mip.LP_Method.PRIMAL
         self.block = np.arange(len(shop.items)) % _MOST_BLOCKS
-        self.columns: list[list[tuple[mip.Var, Priced]]] = [[] for _ in range(self.block.max() + 1)]
+        self.columns: list[list[tuple[mip.Var, int]]] = [[] for _ in range(self.block.max() + 1)]
+        """For each block, the weights of its plans, and their places in `priced`."""
+        self.priced: list[Priced] = []
         self.is_limited = np.isfinite(relaxation.capacity)
         self.capacity = np.where(self.is_limited, relaxation.capacity, 0.0)
         self.overtime = self.is_limited * [centre.machine.max_overtime for centre in shop.centres]
@@ -56,7 +60,12 @@ class Master:
         shifts = [(pool, t) for pool in relaxation.pools for t in shop.periods]
         self.bought = [model.add_var() for _ in shifts * 2]
         self.sold = [model.add_var() for _ in shifts * 2]
-        sides = [*(self._time_row(*shift) for shift in shifts), *(len(pool) for pool, _ in shifts)]
+        self.overtimes = [self._overtime(*shift) for shift in shifts]
+        sides = [
+            mip.xsum(overtime) + float(self.capacity[pool, t].sum())
+            for (pool, t), overtime in zip(shifts, self.overtimes, strict=True)
+        ]
+        sides += [len(pool) for pool, _ in shifts]
         self.shared_rows = [
             model.add_constr(sold - bought <= side)
             for sold, bought, side in zip(self.sold, self.bought, sides, strict=True)
@@ -69,14 +78,12 @@ class Master:
         self.baseline: Any = None
         """Each block's cost at no prices. The LP holds only what a plan costs beyond it."""
 
-    def _time_row(self, pool: list[int], t: int) -> Any:
-        """The time that a pool has in a period."""
-        overtime = (
+    def _overtime(self, pool: list[int], t: int) -> list[mip.Var]:
+        return [
             self.model.add_var(ub=float(self.overtime[m, t]), obj=float(self.overtime_cost[m, 0]))
             for m in pool
             if self.overtime[m, t]
-        )
-        return mip.xsum(overtime) + float(self.capacity[pool, t].sum())
+        ]
 
     def _move_box(self) -> None:
         """The LP may buy over the best prices and sell under them, which bounds its own."""
@@ -104,10 +111,11 @@ class Master:
             done = gap <= _CLOSE_ENOUGH or spent > seconds or self.context.should_stop()
             if done or not self._add_better_plans():
                 break
-        for margin in _MARGINS:
+        for margin, stay in _ATTEMPTS:
             if self._solve_with_margin(margin) is None:
                 return
-            yield candidate_of(self.shop, pack(self.shop, self._wishes()))
+            wishes = self._wishes(margin / 2)._replace(stay=stay)
+            yield candidate_of(self.shop, pack(self.shop, wishes))
             if time.monotonic() - started > 1.5 * seconds or self.context.should_stop():
                 return
 
@@ -140,7 +148,7 @@ class Master:
         if not np.isfinite(cheapest.costs).all():
             return False
         self.baseline = np.bincount(self.block, cheapest.costs)
-        self._add(*self._by_block(cheapest, self.prices), cheapest, blocks)
+        self._add(*self._by_block(cheapest), cheapest, blocks)
         return True
 
     def _price(self, prices: Any) -> Priced:
@@ -155,12 +163,12 @@ class Master:
             self.context.report_bound(rounded_up(self.shop, bound))
         return priced
 
-    def _by_block(self, priced: Priced, prices: Any) -> tuple[Any, Any]:
+    def _by_block(self, priced: Priced) -> tuple[Any, Any]:
         """Each block's own cost beyond its baseline, and its use of the shared rows."""
         items, places, amounts = priced.uses
-        use = np.zeros((len(self.columns), prices.size))
+        use = np.zeros((len(self.columns), self.prices.size))
         np.add.at(use, (self.block[items], places), amounts)
-        return np.bincount(self.block, priced.costs) - use @ prices.ravel() - self.baseline, use
+        return np.bincount(self.block, priced.own_costs) - self.baseline, use
 
     def _add_better_plans(self) -> bool:
         duals = np.maximum([-row.pi for row in self.shared_rows], 0.0)
@@ -172,7 +180,7 @@ class Master:
             at_edge = abs(duals - centre) >= 0.99 * self.widths
             self.widths *= np.where(at_edge, _WIDENING if self.bound > before else 1.0, _NARROWING)
             self.widths.clip(_LEAST_WIDTH * (self.units + self.prices.ravel()), out=self.widths)
-            costs, use = self._by_block(priced, prices)
+            costs, use = self._by_block(priced)
             better = np.flatnonzero(block_prices - costs - use @ duals > 1e-6 * self.lot_cost)
             if len(better) or self.bound > before:
                 self._add(costs, use, priced, better.tolist())
@@ -180,37 +188,26 @@ class Master:
         return False
 
     def _add(self, costs: Any, use: Any, priced: Priced, blocks: Iterable[int]) -> None:
+        self.priced.append(priced)
         for block in blocks:
             used = np.flatnonzero(use[block])
             rows = [*(self.shared_rows[row] for row in used), self.block_rows[block]]
             column = mip.Column(rows, [*use[block, used].tolist(), 1.0])
             weight = self.model.add_var(obj=float(costs[block]), column=column)
-            self.columns[block].append((weight, priced))
+            self.columns[block].append((weight, len(self.priced) - 1))
 
-    def _wishes(self) -> Wishes:
-        """Rounds the mix item by item, each time to the plan that keeps the error least."""
-        relaxation, count = self.relaxation, len(self.shop.items)
-        mix = [[(x.x, plans) for x, plans in own if x.x > 1e-6] for own in self.columns]
-        chosen = ItemPlans(*(np.zeros_like(each) for each in mix[0][0][1].plans))
-        error, periods = np.zeros(self.prices[0].size), np.arange(len(self.shop.periods))
-        for i in range(count):
-            weights, rounds = zip(*mix[self.block[i]], strict=True)
-            best = 0
-            if len(weights) > 1:
-                loads = np.zeros((len(weights), len(error)))
-                for load, (made, option, inherits) in zip(
-                    loads, (x.plans for x in rounds), strict=True
-                ):
-                    k, is_fresh = option[i], (made[i] > 0) & ~inherits[i]
-                    work = (
-                        relaxation.unit_time[i, k, 0] * made[i]
-                        + relaxation.setup_time[i, k, 0] * is_fresh
-                    )
-                    np.add.at(load, relaxation.shift[i, k, periods], work)
-                errors = error + loads - np.array(weights) @ loads
-                error = errors[best := (errors**2).sum(1).argmin()]
-            for mine, theirs in zip(chosen, rounds[best].plans, strict=True):
-                mine[i] = theirs[i]
-        pools = np.take_along_axis(relaxation.pool[:, :, 0], chosen.option, 1)
+    def _wishes(self, margin: float) -> Wishes:
+        pools, periods = self.relaxation.pools, len(self.shop.periods)
+        machines = np.repeat([len(pool) for pool in pools], periods)
+        time = (
+            np.concatenate([self.capacity[pool].sum(0) for pool in pools])
+            - margin * self.lot_time * machines
+        )
+        time += [sum(each.x for each in overtime) for overtime in self.overtimes]
+        time[~self.is_limited[[pool[0] for pool in pools]].ravel()] = np.inf
+        room = Room(np.concatenate([time, machines]), self.prices.ravel(), self.units)
+        mix = [{at: weight.x for weight, at in own if weight.x > 1e-6} for own in self.columns]
+        chosen = round_mix(self.priced, [mix[block] for block in self.block], room)
+        pool = np.take_along_axis(self.relaxation.pool[:, :, 0], chosen.option, 1)
         inherits = {(i, t) for i, t in np.argwhere(chosen.inherits).tolist()}
-        return Wishes(chosen.made, inherits, relaxation.pools, pools.tolist())
+        return Wishes(chosen.made, inherits, pools, pool.tolist())

@@ -108,24 +108,36 @@ class _Packer:
         )
 
     def pack(self) -> None:
-        periods = self.shop.periods[self.first :]
+        periods, machines = self.shop.periods[self.first :], range(len(self.shop.centres))
         for t in reversed(periods):
             for i, quantity in self.lots[t].items():
-                self.pending[i], self.due[i] = (
-                    self.pending.get(i, 0.0) + quantity,
-                    self.arrival[i, t],
-                )
-            ready = {
-                i: m
-                for m in range(len(self.shop.centres))
-                if (i := self.loading.ready.get((m, t + 1), -1)) in self.pending
-            }
+                self.pending[i] = self.pending.get(i, 0.0) + quantity
+                self.due[i] = self.arrival[i, t]
+            kept = {self.loading.ready.get((m, t + 1), -1): m for m in machines}
+            ready = {i: m for i, m in kept.items() if i in self.pending}
             ready |= self._choose_carries(t, ready)
-            for i in self._in_order(t, ready):
-                self._place(
-                    i, t, ready.get(i), must=t == self.first and i not in self.may_fall_short
+            work = {i: self._work(i) for i in self.pending}
+            spared = sum(self.shop.operations[i][m].setup_time for i, m in ready.items())
+            excess = sum(work.values()) - spared - sum(self.loading.room[t])
+            # What the period before has no room for stays here, for others to be put off.
+            stays = t == self.first or (self.wishes.stay and max(excess, 0) >= self._slack(t - 1))
+            for i in self._in_order(t, ready, work, excess):
+                must = stays and (
+                    i not in self.may_fall_short or (t > self.first and self._must_close(i))
                 )
+                self._place(i, t, ready.get(i), must=must)
         self._catch_up(periods[1:])
+
+    def _must_close(self, i: int) -> bool:
+        return self.shop.items[i].backlog_cost is not None and not self.shop.problem.open_backlog
+
+    def _slack(self, t: int) -> float:
+        """The time that a period's wished lots leave free."""
+        shop, work = self.shop, 0.0
+        for i, quantity in self.lots[t].items():
+            own = shop.operations[i][shop.eligible[i][0]]
+            work += own.unit_time * quantity + own.setup_time * ((i, t) not in self.wishes.inherits)
+        return sum(self.loading.room[t]) - work
 
     def _catch_up(self, periods: range) -> None:
         items, last = self.shop.items, self.shop.periods[-1]
@@ -200,9 +212,11 @@ class _Packer:
         operation = self.shop.operations[i][self.shop.eligible[i][0]]
         return operation.unit_time * self.pending[i] + operation.setup_time or 1e-300
 
-    def _in_order(self, t: int, ready: Collection[int]) -> list[int]:
+    def _in_order(
+        self, t: int, ready: Collection[int], work: dict[int, float], excess: float
+    ) -> list[int]:
         """The lots that stay, largest first so that they pack well, then those that may move."""
-        shop, work = self.shop, {i: self._work(i) for i in self.pending}
+        shop = self.shop
 
         def cost_of_moving(i: int) -> float:
             if t == self.first:
@@ -213,8 +227,6 @@ class _Packer:
 
         costs = {i: cost_of_moving(i) for i in self.pending if i not in ready}
         others = sorted(costs, key=costs.__getitem__)
-        excess = sum(work.values()) - sum(self.loading.room[t])
-        excess -= sum(shop.operations[i][shop.eligible[i][0]].setup_time for i in ready)
         moving = 0
         while excess > 0 and moving < len(others) and costs[others[moving]] < np.inf:
             excess -= work[others[moving]]
@@ -235,7 +247,7 @@ class _Packer:
         for m in sorted(others, key=room, reverse=True):
             if i in self.pending and self._fits(i, m, t):
                 return self._load(i, m, t, self.pending[i])
-            if i in self.pending and (ready_on is None or must):
+            if i in self.pending and ready_on is None and (not must or t == self.first):
                 self._load_part(i, m, t)
         if must and i in self.pending:
             is_open = [m for m in self.shop.eligible[i] if self.shop.decided((i, m, t)) is None]

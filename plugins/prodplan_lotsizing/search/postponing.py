@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from prodplan_lotsizing.model.shop import Cell
 from prodplan_lotsizing.search.loading import Loading
-from prodplan_lotsizing.search.lot_sizes import rounded
+from prodplan_lotsizing.search.lot_sizes import may_fall_short, rounded
 
 # The periods by which a part of a lot may be put off.
 _FARTHEST = 12
@@ -63,8 +63,10 @@ def _moves(loading: Loading, source: Cell, spare: list[float], excess: float) ->
         return
     most, saving = loading.quantity.get(source, 0.0) - own.min_lot, 0.0
     wanted = rounded(excess / own.unit_time, step, up=True)
+    late_cost = shop.items[i].backlog_cost
+    may_wait = late_cost is not None and may_fall_short(shop, i)
     for arrival in shop.periods[first + 1 : first + 1 + _FARTHEST]:
-        most = rounded(min(most, spare[arrival - 1]), step, up=False)
+        most = rounded(min(most, max(spare[arrival - 1], wanted * may_wait)), step, up=False)
         if most <= 1e-9 * shop.sizes[i]:
             return
         saving += shop.holding_cost(i, arrival - 1)
@@ -77,6 +79,9 @@ def _moves(loading: Loading, source: Cell, spare: list[float], excess: float) ->
             cost = is_new * shop.setup(target).cost - quantity * (
                 saving + shop.unit_cost(source) - shop.unit_cost(target)
             )
+            if may_wait:
+                late = sum(min(max(quantity - x, 0.0), quantity) for x in spare[first:arrival])
+                cost += late * ((late_cost or 0.0) + shop.holding_cost(i, first))
             yield _Move(
                 quantity > fits,
                 cost / min(quantity * own.unit_time, excess),

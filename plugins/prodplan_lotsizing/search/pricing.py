@@ -26,6 +26,8 @@ class Priced(NamedTuple):
     plans: ItemPlans
     costs: Any
     """Each item's cost, with the prices."""
+    own_costs: Any
+    """Without them."""
     uses: tuple[Any, Any, Any]
     """Entries of an item, a place in the prices, and the amount that it uses there."""
 
@@ -44,7 +46,8 @@ def price_items(relaxation: Relaxation, prices: Any) -> Priced:
     setup = relaxation.setup_cost + relaxation.setup_time * time_price
     costs, choices = _recurse(relaxation, unit, setup, carry_price)
     plans, uses = _trace(relaxation, unit, choices, prices[0].size)
-    return Priced(plans, costs, uses)
+    paid = np.bincount(uses[0], prices.ravel()[uses[1]] * uses[2], len(costs))
+    return Priced(plans, costs, costs - paid, uses)
 
 
 def _recurse(relaxation: Relaxation, unit: Any, setup: Any, carry: Any) -> tuple[Any, _Choices]:
