@@ -10,6 +10,8 @@ import argparse
 import csv
 import itertools
 import os
+import subprocess
+import sys
 import threading
 from pathlib import Path
 from statistics import mean
@@ -209,6 +211,12 @@ PARTS = {
 }
 
 
+def compile_annealers():
+    """Unless this installation has done so. first_solve.py measures the time before that."""
+    compiler = [sys.executable, "-m", "prodplan_lotsizing.search.compiler"]
+    subprocess.run([*compiler, "setup_annealing", "lot_annealing"], check=True)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=PARTS)
@@ -217,8 +225,7 @@ def main():
     if arguments.data is None and arguments.part not in ("print-shop", "plant"):
         parser.error("this part needs the Trigeiro files: give --data")
     STORE.mkdir(parents=True, exist_ok=True)
-    # Has the annealer compiled, if this installation has not yet done so.
-    prodplan.solve(prodplan.load(ROOT / "tests/cases/print-shop/p60-m3.json"), workers=1)
+    compile_annealers()
     PARTS[arguments.part](arguments.data)
 
 

@@ -98,7 +98,7 @@ def test_without_scarce_time_the_prices_prove_wagner_and_whitins_optimum():
     item = Item("A", [20, 50, 10, 50, 50, 10], setup_cost=100, holding_cost=1)
     shop = Shop(LotSizing(6, [item], [Machine("M", 500)], carry_over="none"))
     relaxation = Relaxation(shop)
-    plans, costs, _ = price_items(relaxation, np.zeros((2, 1, 6)))
+    plans, costs, _, _ = price_items(relaxation, np.zeros((2, 1, 6)))
     assert (costs[0] + relaxation.constant, plans.made.tolist()) == (340, [[80, 0, 0, 110, 0, 0]])
 
 
