@@ -78,7 +78,9 @@ class Incumbent:
         objective, bound = self.objective, self._sound_bound()
         if objective is None or bound is None or gap_between(objective, bound) == 0:
             return gap_between(objective, bound)
-        return gap_between(objective - self._unavoidable, bound - self._unavoidable)
+        gap = gap_between(objective - self._unavoidable, bound - self._unavoidable)
+        # What no plan can avoid is itself a bound.
+        return min(gap or 0.0, 1.0) if self._unavoidable else gap
 
     def _fixed_part(self) -> dict[str, float | None]:
         if not self._unavoidable:

@@ -34,6 +34,7 @@ class Coordinator:
         self.penalty = 100 * self.lot_cost / self.lot_time * self.shop.lot_time
         if not self.best.breach:
             context.report(plan_of(self.shop, self.best.schedule))
+        context.report_bound(self.shop.fixed_cost if self.shop.features else None)
         if context.start:
             self._offer(candidate_of(self.shop, schedule_of(self.shop, context.start)))
         self.running: dict[Future[Candidate], tuple[Helper[Searcher], Task]] = {}
