@@ -5,16 +5,11 @@ import pytest
 import prodplan
 from prodplan.testing import check_method, generated
 from prodplan_lotsizing import Item, LotSizing, Machine
-from tests.plugins.lotsizing.tiny import brute_force, random_problem, unscreened
+from tests.plugins.lotsizing.tiny import brute_force, random_problem, takers, unscreened
 from tests.support import EXPECTED, SOLVERS, case, cases_of, public_data
 
 THESIS = ["classical", "modified", "novel", "novel-shift"]
 EXACT = [*THESIS, "runs"]
-
-
-def takers(problem, names):
-    by_name = {method.name: method for method in prodplan.methods("lot-sizing")}
-    return [name for name in names if not by_name[name].declines(problem)]
 
 
 def solve(problem, method, solver="highs"):

@@ -53,7 +53,7 @@ FAULTS = {
     ),
     "unknown changeover": (
         shop({"family": "Bread"}, changeovers=[{"previous": "A", "next": "Braed", "time": 1}]),
-        ("changeovers", 1, "next", "neither an item nor a family", '"Bread"'),
+        ("changeovers", 1, "next", "neither an item nor a family", "Did you mean Bread?"),
     ),
     "supplier that is set up": (
         shop(oven={"supplier": True, "initial_setup": "A"}, carry_over="unlimited"),

@@ -25,7 +25,7 @@ def plant(*items, machines=(OVEN,), **fields):
     return LotSizing(DAYS, items, machines, "none", **fields)
 
 
-# The problem, its reason, and the fields that its remedy changes.
+# The problem, its reason if a quick proof has one, and the fields that its remedy changes.
 IMPOSSIBLE = {
     "no machine for a component": (
         plant(Item("A", 1), Item("B", machines=[]), components=[Component("A", "B")]),
@@ -90,8 +90,14 @@ IMPOSSIBLE = {
     ),
     "too few lots": (
         plant(Item("A", 1), Item("B", 1), machines=[Machine("Oven", 10, max_lots=1)]),
-        "the method proved that the rules cannot all be kept.",
+        None,
         {"max_lots"},
+    ),
+    "stock that is rounded up passes the storage": (
+        plant(Item("A", [0, 1 / 3, 0], lead_time=2, space=3), storage=1),
+        "A is 0.3333 short by the end of Tue, and no new lot can arrive by then, since its "
+        "lead_time is 2.",
+        {"initial_inventory", "storage"},
     ),
     "a firm lot with no setup to inherit": (
         LotSizing(
@@ -100,7 +106,7 @@ IMPOSSIBLE = {
             [OVEN],
             firm_lots=[FirmLot("A", "Oven", 1, 0), FirmLot("A", "Oven", 2, 5)],
         ),
-        "the method proved that the rules cannot all be kept.",
+        None,
         {"min_lot"},
     ),
 }
@@ -114,7 +120,8 @@ def solve(problem):
 def test_each_reason_and_its_remedy(name):
     problem, reason, fields = IMPOSSIBLE[name]
     result = solve(problem)
-    assert (result.status, result.reasons[0]) == ("infeasible", f"No plan exists: {reason}")
+    assert result.status == "infeasible"
+    assert next(problem.obstacles(), None) == (reason and f"No plan exists: {reason}")
     assert {change.field for change in result.changes} == fields
     assert solve(problem.with_changes(result.changes)).plan
 

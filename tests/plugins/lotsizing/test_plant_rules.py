@@ -131,8 +131,8 @@ def test_all_items_share_the_storage_and_backlog_frees_none():
 
 
 def test_receipts_arrive_whatever_the_plan():
-    problem = plant(Item("A", 4, holding_cost=1, receipts=[0, 10, 0]))
-    assert costs(problem, lot("A", 1, 4)) == {"holding": 6 + 2}
+    problem = plant(Item("A", 4, holding_cost=1, receipts=[0, 13, 0]))
+    assert costs(problem, lot("A", 1, 4)) == {"holding": 9 + 5}
     assert breach(problem) == "A is 4 short of its demand at the end of period 1."
 
 

@@ -7,6 +7,7 @@ import random
 import attrs
 from scipy.optimize import linprog
 
+import prodplan
 from prodplan_lotsizing import Item, LotSizing, Machine
 
 
@@ -22,6 +23,11 @@ class Unscreened(LotSizing):
 
 def unscreened(problem):
     return Unscreened(**attrs.asdict(problem, recurse=False))
+
+
+def takers(problem, names):
+    by_name = {method.name: method for method in prodplan.methods("lot-sizing")}
+    return [name for name in names if not by_name[name].declines(problem)]
 
 
 def random_problem(seed, items, machines, periods, *, extensions=True):
