@@ -1,13 +1,15 @@
 """The problem of a block-angular model: its data, joined to its rules and charts."""
 
+import functools
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
 
 from prodplan import Fault
+from prodplan_decomposition.analysis.sizes import sizes_of
 from prodplan_decomposition.charts import charts
-from prodplan_decomposition.data import BlockLPData
+from prodplan_decomposition.data import BlockLPData, Sizes
 from prodplan_decomposition.evaluate import evaluate
 from prodplan_decomposition.plan import BlockPlan
 from prodplan_decomposition.reasons import obstacles
@@ -26,19 +28,14 @@ class BlockLP(BlockLPData):
     obstacles = obstacles
     charts = charts
 
+    @functools.cached_property
+    def sizes(self) -> Sizes:
+        """What the tolerances of its rules are measured against."""
+        return sizes_of(self)
+
     def validate(self) -> Iterable[Fault]:
         if not self.variables:
             yield Fault("the model has no variables. Give it at least one.", field="variables")
-        blocks = self.variable_blocks()
-        for at, row in enumerate(self.constraints):
-            for name, factor in row.terms.items():
-                if factor and row.block is not None and blocks[name] != row.block:
-                    message = (
-                        f"the variable {name} is in block {blocks[name]} and in block {row.block}. "
-                        "Make this a linking row, or join the two blocks."
-                    )
-                    yield Fault(message, "constraints", at, "block")
-                    break
 
     def data_warnings(self) -> Iterable[str]:
         if self.relax and not any(variable.integer for variable in self.variables):

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from prodplan.solver.magnitudes import TYPICAL, estimate
 from prodplan.solver.program import Floats, Indices, Program, maxima
@@ -41,6 +42,7 @@ class Scaler:
 
     def __init__(self) -> None:
         self._row_units = self._column_units = self._sizes = np.ones(0)
+        self._always_zero = np.zeros(0, np.intp)
         self._entries_at_fit = 0
 
     def scaled(self, given: Program, *, search: bool) -> Scaled:
@@ -55,7 +57,7 @@ class Scaler:
             self._extend(program)
         rows, columns = self._row_units, self._column_units
         cost = program.cost * columns
-        cost_unit = _cost_unit(cost)
+        cost_unit = _cost_unit(np.delete(cost, self._always_zero))
         scaled = attrs.evolve(
             program,
             offset=program.offset / cost_unit,
@@ -72,7 +74,8 @@ class Scaler:
         return Scaled(scaled, rows, columns, cost_unit, doubt)
 
     def _fit(self, program: Program) -> None:
-        rows, columns = estimate(program)
+        rows, columns, always_zero = estimate(program)
+        self._always_zero = np.flatnonzero(always_zero)
         # The step of an integer must stay in sight of the solver, however large its values.
         whole = program.integer[program.columns] & (columns[program.columns] > _COARSEST_STEP)
         whole &= program.values != 0
@@ -91,9 +94,13 @@ class Scaler:
         if np.any(program.integer[:width] & (self._column_units != 1)):
             return self._fit(program)
         new = (columns >= width) & (rows < height)
-        added = _units_of_peaks(
-            columns[new] - width, sizes[new] / self._row_units[rows[new]], program.width - width
-        )
+        factors = sizes[new] / self._row_units[rows[new]]
+        # A row that had no terms says nothing about the size of its first ones.
+        moves = (program.lower < program.upper)[columns] & (columns < width)
+        empty = program.row_maxima(np.where(moves, sizes, 0.0))[rows[new]] == 0
+        if np.any(empty & _is_odd(factors)):
+            return self._fit(program)
+        added = _units_of_peaks(columns[new] - width, factors, program.width - width)
         added = np.where(program.integer[width:], 1.0, 1 / added)
         self._column_units = np.concatenate([self._column_units, added])
         new = rows >= height
@@ -142,8 +149,11 @@ def _units(powers: Floats) -> Floats:
 def _units_of_peaks(groups: Indices, terms: Floats, count: int) -> Floats:
     """For each group, the unit that brings its largest factor into the ordinary range."""
     peaks = maxima(groups, terms, count)
-    odd = (peaks > 0) & ((peaks < _SMALL) | (peaks > _LARGE_FACTOR))
-    return np.exp2(np.round(np.log2(np.where(odd, peaks, 1.0))))
+    return np.exp2(np.round(np.log2(np.where(_is_odd(peaks), peaks, 1.0))))
+
+
+def _is_odd(factors: Floats) -> NDArray[np.bool_]:
+    return (factors > 0) & ((factors < _SMALL) | (factors > _LARGE_FACTOR))
 
 
 def _cost_unit(cost: Floats) -> float:

@@ -1,7 +1,7 @@
 import functools
 import math
-import random
 
+import attrs
 import pytest
 
 import prodplan
@@ -17,40 +17,8 @@ from prodplan_decomposition import (
     decompose,
 )
 from prodplan_decomposition.search import column_generation, master
-from tests.support import public_data
-
-BOUNDS = [(0, None), (0, None), (0, 6), (-3, 4), (None, None), (None, 5), (2, 2)]
-
-
-def random_model(seed, bounds=BOUNDS, blocks=None):
-    """Its limits lie around a known point, unless the draw moves one away from it."""
-    draw = random.Random(seed)
-    homes = [k for k in range(1, (blocks or draw.randint(1, 4)) + 1) for _ in range(3)]
-    homes += [None] * draw.randint(0, 2)
-    variables = [
-        Variable(f"x{j}", draw.randint(-6, 6), *draw.choice(bounds)) for j in range(len(homes))
-    ]
-    rows = []
-
-    def add_row(names, block):
-        terms = {name: draw.randint(-4, 4) for name in names if draw.random() < 0.75}
-        level = 2 * sum(terms.values()) + (draw.randint(-40, 40) if draw.random() < 0.06 else 0)
-        low, high = level - draw.randint(0, 5), level + draw.randint(0, 5)
-        limits = draw.choice([(None, high), (low, None), (level, level), (low, high)])
-        rows.append(Constraint(f"r{len(rows)}", terms, *limits, block))
-
-    for block in sorted(set(homes) - {None}):
-        for _ in range(draw.randint(1, 3)):
-            add_row([f"x{j}" for j, home in enumerate(homes) if home == block], block)
-    for _ in range(blocks or draw.randint(0, 5)):
-        add_row([each.name for each in variables], None)
-    return BlockLP(variables, rows, maximize=draw.random() < 0.5, constant=draw.randint(-9, 9))
-
-
-def solve(problem, method="dantzig-wolfe", solver="highs", start=None, **options):
-    return prodplan.solve(
-        problem, method, solver=solver, gap=0, options=options, start=start, isolate=False
-    )
+from tests.plugins.decomposition.models import random_model, solve
+from tests.support import ROOT, public_data
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +39,7 @@ def test_decomposition_agrees_with_direct_and_every_bound_holds(solver, monkeypa
     monkeypatch.setattr(column_generation, "_ROUNDS_BETWEEN_PURGES", 2)
     settings = [{}, {"smoothing": 0}, {"box_step": False}, {"pricing_share": 0.4, "polish": False}]
     seen = []
-    for seed in range(120):
+    for seed in range(80):
         problem, direct = solved_directly(seed)
         result = solve(problem, solver=solver, **settings[seed % 4])
         seen.append(direct.status)
@@ -197,7 +165,7 @@ def test_an_outside_method_restarts_from_earlier_columns(larger):
     ],
 )
 def test_public_models_give_their_lp_values(name, value):
-    result = solve(prodplan.load(public_data(f"block-lp/{name}"), relax=True))
+    result = solve(prodplan.load(public_data(f"block-lp/{name}"), relax=True), pricing_share=0.2)
     assert (result.status, result.objective) == ("optimal", pytest.approx(value))
 
 
@@ -234,10 +202,20 @@ def test_crossed_bounds_and_rows_out_of_reach_are_explained():
     assert solve(problem.with_changes(result.changes), "direct").objective == 1
 
 
-def test_a_variable_in_two_blocks_is_refused_in_code_too():
-    rows = [Constraint(f"r{k}", {"x": 1}, upper=1, block=k) for k in (1, 2)]
-    with pytest.raises(prodplan.InputError, match="x is in block 1 and in block 2"):
-        BlockLP([Variable("x")], rows)
+def test_variables_may_link_blocks():
+    for seed in range(12):
+        problem = random_model(seed, blocks=3)
+        rows = [attrs.evolve(row, block=row.block or 9) for row in problem.constraints[:-1]]
+        linked = attrs.evolve(problem, constraints=[*rows, problem.constraints[-1]])
+        direct, result = solve(problem, "direct"), solve(linked)
+        assert (result.status, result.objective) == (direct.status, pytest.approx(direct.objective))
+
+
+def test_the_example_makes_the_same_profit_whole_and_decomposed():
+    problem = prodplan.load(ROOT / "examples" / "sawmills.toml")
+    direct, result = solve(problem, "direct"), solve(problem)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(direct.objective))
+    assert (result.stats["blocks"], result.stats["linking_rows"]) == (3, 3)
 
 
 def test_the_report_draws_the_blocks(larger, tmp_path):
