@@ -83,6 +83,13 @@ def test_loose_limits_do_not_outvote_a_tight_one(any_solver):
     assert model.run().objective == pytest.approx(249)
 
 
+def test_binaries_that_just_fit_a_large_limit_may_all_be_taken(any_solver):
+    model = fresh(any_solver, "max")
+    first, second = (model.add_var(var_type=mip.BINARY, obj=1) for _ in range(2))
+    model.add_constr(4e6 * first + 7e6 * second <= 11e6)
+    assert model.run().objective == pytest.approx(2)
+
+
 def test_a_whole_number_may_be_large(any_solver):
     model = fresh(any_solver)
     count, made = model.add_var(var_type=mip.INTEGER), model.add_var(obj=1)

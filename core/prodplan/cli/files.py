@@ -51,10 +51,12 @@ def example(
         say("`prodplan example NAME` writes one to NAME.toml.", "dim")
         return
     stem = name.removesuffix(".toml").replace("-", "_")
-    source = next((path for path, kind, _ in examples if stem == path.stem or name == kind), None)
-    if source is None:
+    sources = [path for path, kind, _ in examples if stem == path.stem or name == kind]
+    if not sources:
         advice = suggestion(stem, (path.stem for path, _, _ in examples))
         raise InputError(f"There is no example {quoted(name)}. {advice}")
+    # Of a kind's examples, the plainest is the one to start from.
+    source = min(sources, key=lambda path: len(load(path).features_used()))
     here = Path(source.name)
     if output is None and here.exists() and here.read_bytes() != source.read_bytes():
         raise InputError(f"{here} exists and has changes. Name another file with -o.")

@@ -22,6 +22,7 @@ _SPREAD, _SPREAD_OF_LIMITS = 5.0, 2.0
 # A variable that has only the rest of a nearly full row must still show in that row.
 _MARGIN = 0.01
 _REWEIGHTINGS, _STEPS = 4, 40
+_CANCELLED = 1e-14
 TYPICAL = 7
 """Solvers' tolerances suit values of about this power of two."""
 
@@ -47,7 +48,9 @@ def estimate(program: Program) -> Magnitudes:
     binary, equation = program.binary[columns], program.row_lower == program.row_upper
     side = abs(np.where(np.isfinite(program.row_upper), program.row_upper, program.row_lower))
     side = np.minimum(side, np.bincount(rows, sizes * reach[columns], height))
-    sided = np.flatnonzero((side > 0) & np.isfinite(side))
+    # What is left of sums that cancel says nothing of a row's size.
+    noise = _CANCELLED * program.row_maxima(abs(program.values))
+    sided = np.flatnonzero((side > noise) & np.isfinite(side))
     bounded = np.flatnonzero((reach > 0) & np.isfinite(reach) & ~program.binary)
     from_one = np.full(len(sided) + len(bounded), one)
     tails = np.concatenate([np.where(binary, one, height + columns), from_one])

@@ -82,12 +82,14 @@ def tightened(program: Program) -> Program:
     excess = rows.total(most) - limit + rounding
     one_sided = np.isinf(program.row_lower) | np.isinf(program.row_upper)
     free = program.binary & (lower < upper)
+    # Rounding can hide a real amount beside a huge factor, but not in a row of binaries alone.
+    has_amount = rows.total((~program.binary & (lower < upper))[rows.columns].astype(float)) > 0
     cut = np.flatnonzero(
         one_sided[program.rows[rows.entry]]
         & free[rows.columns]
         & (abs(rows.values) > _LOOSE * excess)
         # A row that always holds would be left with a factor that is all rounding.
-        & (excess > np.where(abs(rows.values) > _LOOSE, 0.0, _LOOSE * rounding))
+        & (excess > np.where(has_amount & (abs(rows.values) > _LOOSE), 0.0, _LOOSE * rounding))
     )
     # A binary that the rows keep at 0 may have any factor.
     shut = program.binary & (upper == 0) & (program.upper > 0)

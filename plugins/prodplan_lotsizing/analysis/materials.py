@@ -26,6 +26,14 @@ def parents_first(problem: LotSizingData) -> list[Item]:
     return [items[name] for name in graphlib.TopologicalSorter(graph).static_order()]
 
 
+def level_count(problem: LotSizingData) -> int:
+    """The items on the longest way down the bill of materials."""
+    parents, levels = parents_of(problem), dict[str, int]()
+    for item in parents_first(problem):
+        levels[item.name] = 1 + max((levels[x] for x in parents.get(item.name, ())), default=0)
+    return max(levels.values())
+
+
 def quantity_sizes(problem: LotSizingData) -> dict[str, float]:
     """How large each item's quantities are in the unit that it is counted in."""
     parents, sizes = parents_of(problem), dict[str, float]()

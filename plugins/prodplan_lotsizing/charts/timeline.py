@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from prodplan import Chart
 from prodplan.toolkit import exceeds, number, shortened
+from prodplan_lotsizing.analysis.operations import Operations
 from prodplan_lotsizing.data import LotSizingData
 from prodplan_lotsizing.evaluate import running_order
 
@@ -44,7 +45,7 @@ class _Shift(NamedTuple):
     y: float
     machine: str
     period: str
-    capacity: float
+    capacity: float | None
     max_overtime: float
     carried_in: bool
     runs: list[_Run]
@@ -78,36 +79,40 @@ def timeline(problem: LotSizingData, plan: LotPlan, busiest: Sequence[str]) -> C
 def _shifts(
     problem: LotSizingData, plan: LotPlan, names: set[str], periods: int
 ) -> Iterator[_Shift]:
-    items = {item.name: item for item in problem.items}
-    labels = problem.period_labels
+    operations, labels = Operations(problem), problem.period_labels
     lots = defaultdict(list)
     for lot in plan.lots:
         lots[lot.machine, lot.period].append(lot)
     for at, machine in enumerate(each for each in problem.machines if each.name in names):
         carried_in = machine.initial_setup is not None
-        for t in range(periods):
+        own = [running_order(problem, lots[machine.name, t + 1]) for t in range(periods)]
+        name = machine.name + " (supplier)" * machine.supplier
+        for t, setups in enumerate(operations.setups_of(machine, own)):
             runs, clock = [], 0.0
-            for lot in running_order(problem, lots[machine.name, t + 1]):
-                start = clock + items[lot.item].setup_time * lot.setup
-                runs.append(
-                    _Run(lot, clock, start, start + items[lot.item].unit_time * lot.quantity)
-                )
+            for lot, (setup_time, _) in zip(own[t], setups, strict=True):
+                run_time = operations.of(lot.item, lot.machine).unit_time * lot.quantity
+                runs.append(_Run(lot, clock, clock + setup_time, clock + setup_time + run_time))
                 clock = runs[-1].end
-            limits = machine.capacity[t], machine.max_overtime[t]
-            y = at * (periods + 1.1) + t + 1
-            yield _Shift(y, machine.name, labels[t], *limits, carried_in, runs)
+            limits = machine.capacity[t] if machine.capacity else None, machine.max_overtime[t]
+            yield _Shift(at * (periods + 1.1) + t + 1, name, labels[t], *limits, carried_in, runs)
             carried_in = any(run.lot.carried for run in runs)
+
+
+def _limited(shifts: list[_Shift]) -> list[tuple[_Shift, float]]:
+    """The shifts that have a capacity, each with it."""
+    return [(shift, shift.capacity) for shift in shifts if shift.capacity is not None]
 
 
 def _draw(shifts: list[_Shift], colours: dict[str, str], figure: Figure) -> None:
     axes = figure.subplots()
-    widest = max(shift.capacity + shift.max_overtime for shift in shifts)
+    limited = _limited(shifts)
+    widest = max((end + s.max_overtime for s, end in limited), default=0.0)
     work = max(shift.used for shift in shifts)
     # A capacity far above the work would squeeze the lots out of sight.
     span = max(work, min(widest, 2 * work)) or widest or 1.0
     axes.set(xlim=(-0.016 * span, 1.016 * span), ylim=(shifts[-1].y + 0.7, -0.5))
-    free = _fill(axes, [(s.y, 0, s.capacity) for s in shifts], facecolor=_FREE)
-    extra = [(s.y, s.capacity, s.capacity + s.max_overtime) for s in shifts]
+    free = _fill(axes, [(s.y, 0, end) for s, end in limited], facecolor=_FREE)
+    extra = [(s.y, end, end + s.max_overtime) for s, end in limited]
     allowed = _fill(axes, extra, facecolor=_ALLOWED)
     items = _draw_runs(axes, shifts, colours)
     keys = {"Run": items.pop(None, None), **_draw_marks(axes, shifts, span)}
@@ -139,10 +144,10 @@ def _draw_runs(axes: Axes, shifts: list[_Shift], colours: dict[str, str]) -> dic
 def _draw_marks(axes: Axes, shifts: list[_Shift], span: float) -> dict[str, Any]:
     """Setups, carry-overs, capacity and overtime, by their names in the legend."""
     setups = [(s.y, run.setup_start, run.start) for s in shifts for run in s.runs]
-    overtime = [(s.y, s.capacity, s.used) for s in shifts if exceeds(s.used, s.capacity)]
+    overtime = [(s.y, end, s.used) for s, end in _limited(shifts) if exceeds(s.used, end)]
     carried = [(-0.008 * span, s.y) for s in shifts if s.carried_in]
     carried += [(r.end + 0.008 * span, s.y) for s in shifts for r in s.runs if r.lot.carried]
-    limits = [(s.capacity, s.y) for s in shifts if s.capacity <= span]
+    limits = [(end, s.y) for s, end in _limited(shifts) if end <= span]
     return {
         "Setup": _fill(axes, setups, facecolor=_SETUP),
         "Setup carried over": _mark(axes, carried, marker=">", markersize=5, color=_SETUP),

@@ -23,7 +23,7 @@ def test_every_example_is_listed_and_written_as_it_stands(cli, tmp_path):
 
 def test_an_example_is_found_by_its_kind_and_written_in_any_format(cli):
     assert cli("example", "lot-sizing", "-o", "my shop.json").out.endswith("solve 'my shop.json'\n")
-    assert prodplan.load("my shop.json").kind == "lot-sizing"
+    assert prodplan.load("my shop.json").name == "Print shop"
     status, _, err = cli("example", "printshop")
     assert status == 2
     assert "Did you mean print_shop?" in err

@@ -3,7 +3,7 @@ from matplotlib.figure import Figure
 
 import prodplan
 from prodplan.report import report_html
-from prodplan_lotsizing import Item, Lot, LotPlan, LotSizing, Machine
+from prodplan_lotsizing import Changeover, Item, Lot, LotPlan, LotSizing, Machine, Rate, Resource
 from tests.core.report.reading import ODD_NAMES, Page
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -21,6 +21,14 @@ def result_of(problem, lots):
         tables=evaluation.tables,
         instance=problem,
     )
+
+
+def drawn(problem, lots):
+    result, figures = result_of(problem, lots), {}
+    for chart in problem.charts(result):
+        figures[chart.title] = Figure(layout="constrained")
+        chart.draw(figures[chart.title])
+    return figures
 
 
 def just_in_time(problem):
@@ -51,12 +59,7 @@ def figures():
         Lot("B", "Press", 1, 15),
         Lot("B", "Press", 3, 33, setup=True),
     ]
-    result = result_of(LotSizing(["Mon", "Tue", "Wed"], items, [press]), lots)
-    drawn = {}
-    for chart in result.instance.charts(result):
-        drawn[chart.title] = Figure(layout="constrained")
-        chart.draw(drawn[chart.title])
-    return drawn
+    return drawn(LotSizing(["Mon", "Tue", "Wed"], items, [press]), lots)
 
 
 def extents(polygons):
@@ -134,3 +137,60 @@ def test_large_plans_are_cut_and_say_so(items, machines, periods, caption):
     assert caption in page.text
     assert page.tags["svg"] == 3
     assert page.tags["path"] + page.tags["text"] < 2500
+
+
+@pytest.fixture(scope="module")
+def plant_figures():
+    items = [
+        Item("A", [4, 9], 9, setup_time=2, lost_sale_cost=1, uses={"Crew": 1}, max_stock=[8, 900]),
+        Item("B", 0, 9, setup_time=9, safety_stock=[1, 3], space=2),
+    ]
+    problem = LotSizing(
+        2,
+        items,
+        [Machine("Line"), Machine("Shop", supplier=True)],
+        "unlimited",
+        storage=[8, 12],
+        rates=[Rate("A", "Line", 2), Rate("B", "Line", 3), Rate("B", "Shop")],
+        resources=[Resource("Crew", [12, 0])],
+        changeovers=[Changeover("A", "B", 5)],
+    )
+    lots = [
+        Lot("A", "Line", 1, 6, True),
+        Lot("B", "Line", 1, 1, True),
+        Lot("B", "Shop", 2, 2, True),
+    ]
+    return drawn(problem, lots)
+
+
+def test_the_timeline_of_a_plant_has_its_rates_and_changeovers(plant_figures):
+    (axes,) = plant_figures["Machine timeline"].axes
+    a, b, setups = (extents(patch.get_path().to_polygons()) for patch in axes.patches)
+    assert (a, b, setups) == ([(1, 2, 14)], [(1, 19, 22)], [(1, 0, 2), (1, 14, 19)])
+    assert "Shop" not in " ".join(text.get_text() for text in axes.texts)
+    assert "Load" not in plant_figures
+
+
+def test_shared_limits_and_purchases(plant_figures):
+    shared, bought = (plant_figures[title].axes[0] for title in ("Shared limits", "Purchases"))
+    assert [label.get_text() for label in shared.get_yticklabels()] == ["Crew", "Storage"]
+    assert shared.collections[0].get_array().tolist() == [[0.5, None], [0.5, 0.5]]
+    assert [text.get_text() for text in (*bought.get_yticklabels(), *bought.texts)] == ["B", "2"]
+
+
+def test_lost_sales_are_hatched_below_the_line(plant_figures):
+    *_, lost = plant_figures["Stock and lost sales"].axes[0].collections
+    assert lost.get_hatch()
+    assert extents(path.vertices[:, ::-1] for path in lost.get_paths()) == [(1, -7, 0)]
+
+
+def test_each_item_is_drawn_against_its_limits(plant_figures):
+    a, b = plant_figures["Safety and most stock"].axes
+    assert [each.get_data().values.tolist() for each in a.patches] == [[2, 0], [8, 900]]
+    assert [each.get_data().values.tolist() for each in b.patches] == [[1, 3], [1, 3]]
+    assert 8 <= a.get_ylim()[1] < 10
+
+
+def test_a_plan_that_only_buys_has_no_timeline():
+    problem = LotSizing(1, [Item("A", 1)], [Machine("Shop", supplier=True)])
+    assert list(drawn(problem, [Lot("A", "Shop", 1, 1, True)])) == ["Purchases"]

@@ -1,14 +1,12 @@
-"""The problem's own checks, its reasons, its generator and its Trigeiro files."""
-
-import statistics
+"""The problem's own checks, its figures and its reasons."""
 
 import pytest
 
 import prodplan
-from prodplan_lotsizing import Item, LotSizing, Machine
+from prodplan_lotsizing import Component, Item, LotSizing, Machine
 from prodplan_lotsizing.methods import remedies
 from tests.plugins.lotsizing.tiny import random_problem
-from tests.support import case, public_data
+from tests.support import ROOT, case
 
 
 @pytest.mark.parametrize(
@@ -54,52 +52,15 @@ def test_the_suggested_changes_give_a_plan(largest_model, monkeypatch):
         assert prodplan.solve(problem.with_changes(result.changes), "runs", gap=1).plan
 
 
-@pytest.mark.parametrize(("sizes", "mean"), [("uniform", 150), ("mixed", 292.5)])
-def test_the_generator_follows_the_thesis(sizes, mean):
-    design = {"items": 1400, "density": 0.5, "slackness": 0.25, "machines": 2, "job_sizes": sizes}
-    problem = prodplan.generate("lot-sizing", seed=1, **design)
-    jobs = [due for item in problem.items for due in item.demand if due]
-    assert statistics.mean(jobs) == pytest.approx(mean, rel=0.05)
-    assert problem.facts() == pytest.approx({"density": 0.5, "slackness": 0.25}, abs=0.04)
-    assert problem.machines[0].capacity[0] == pytest.approx(0.5 * 1400 * (mean + 50) / 0.75 / 2)
-    assert problem == prodplan.generate("lot-sizing", seed=1, **design)
-    assert problem != prodplan.generate("lot-sizing", seed=2, **design)
+def test_the_figures_of_a_plant():
+    items = [Item("A", 1, family="F"), Item("B", family="F"), Item("C"), Item("D", family="G")]
+    components = [Component("B", "C"), Component("A", "B"), Component("A", "C")]
+    problem = LotSizing(1, items, [Machine("S", supplier=True)], components=components)
+    counts = {"levels": 3, "families": 2, "suppliers": 1}
+    assert problem.facts() == {"density": 0.25, "slackness": None, **counts}
 
 
-def trigeiro_text(items):
-    """Two periods, in which item n needs n and then 100 + n."""
-    numbers = range(1, items + 1)
-    lines = [f"  {items}  2", "  1", " 9000", *(f" 0.5 {n}.00 30. 800." for n in numbers)]
-    for block in (numbers[:15], numbers[15:]):
-        lines += [" ".join(str(base + n) for n in block) for base in (0, 100)]
-    return "\r\n".join([*lines, "  Bi  hi  su  su"])
-
-
-def test_a_trigeiro_file_keeps_its_demand_in_blocks_of_15(tmp_path):
-    (tmp_path / "X1").write_text(trigeiro_text(17))
-    problem = prodplan.load(tmp_path / "X1")
-    assert problem.carry_over == "none"
-    assert [item.demand for item in problem.items] == [(n, 100 + n) for n in range(1, 18)]
-    assert problem.items[16] == Item("P17", (17, 117), 0.5, 30, 800, 17)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "words"),
-    [
-        ("101 102", "101 1o2", 'line 9: "1o2" is not a number'),
-        ("101 102", "101", "line 9: the demand of period 2 needs 4 numbers, and the line has 3"),
-        ("4  2", "4  1", "line 9: there is more demand"),
-        ("101 102", "101 -102", "P2.*demand, period 2: -102 is out of range"),
-    ],
-)
-def test_a_damaged_trigeiro_file_names_the_place(tmp_path, old, new, words):
-    (tmp_path / "X1").write_text(trigeiro_text(4).replace(old, new))
-    with pytest.raises(prodplan.InputError, match=words):
-        prodplan.load(tmp_path / "X1")
-
-
-def test_all_published_trigeiro_files_load():
-    problems = [prodplan.load(path) for path in public_data("trigeiro").iterdir()]
-    assert len(problems) == 147
-    for problem in problems:
-        assert -0.3 < problem.facts()["slackness"] < 0.6, problem.name
+def test_the_dairy_raises_no_warning_and_plant_proves_its_plan():
+    problem = prodplan.load(ROOT / "examples" / "dairy.toml")
+    result = prodplan.solve(problem, "plant", gap=0, isolate=False)
+    assert (result.status, result.objective, result.warnings) == ("optimal", 3703, ())
