@@ -12,7 +12,6 @@ import pytest
 import prodplan
 from prodplan_lotsizing import Item, LotSizing, Machine
 from prodplan_lotsizing.model.plant.model import PlantModel
-from prodplan_lotsizing.search.neighbourhoods import with_components
 from prodplan_lotsizing.model.plant.variables import Window
 from prodplan_lotsizing.model.runs import RunsModel
 from prodplan_lotsizing.model.schedule import plan_of, schedule_of
@@ -23,6 +22,7 @@ from prodplan_lotsizing.search.candidate import Multipliers, candidate_of
 from prodplan_lotsizing.search.lot_annealing.annealer import LotAnnealer
 from prodplan_lotsizing.search.lot_annealing.setting_up import load
 from prodplan_lotsizing.search.master import Master
+from prodplan_lotsizing.search.neighbourhoods import with_components
 from prodplan_lotsizing.search.packing import lot_for_lot
 from prodplan_lotsizing.search.pricing import price_items
 from prodplan_lotsizing.search.relaxation import Relaxation
@@ -30,7 +30,7 @@ from prodplan_lotsizing.search.searcher import Searcher
 from prodplan_lotsizing.search.setup_annealing.annealer import SetupAnnealer
 from tests.plugins.lotsizing.tiny import random_problem, unscreened
 from tests.plugins.lotsizing.tiny_plants import random_plant
-from tests.support import case
+from tests.support import case, warnings_of_the_solve
 
 SHOPS = [("shop", seed) for seed in range(30)]
 PLANTS = [("plant", seed) for seed in range(50)]
