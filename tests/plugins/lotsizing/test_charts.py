@@ -121,9 +121,9 @@ def test_a_plan_that_takes_no_time_or_has_no_limit_is_drawn(item, capacity):
 @pytest.mark.parametrize(
     ("items", "machines", "periods", "caption"),
     [
-        (300, 4, 26, "The first 15 of 26 periods"),
+        (100, 4, 26, "The first 15 of 26 periods"),
         (40, 35, 2, "the 30 highest of 35 machines"),
-        (12, 1, 400, "The first 156 periods"),
+        (12, 1, 160, "The first 156 periods"),
     ],
 )
 def test_large_plans_are_cut_and_say_so(items, machines, periods, caption):

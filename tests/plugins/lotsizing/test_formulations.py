@@ -5,7 +5,8 @@ import pytest
 import prodplan
 from prodplan.testing import check_method, generated
 from prodplan_lotsizing import Item, LotSizing, Machine
-from tests.plugins.lotsizing.tiny import brute_force, random_problem, takers, unscreened
+from tests.plugins.lotsizing.plant_oracle import best_plan
+from tests.plugins.lotsizing.tiny import random_problem, takers, unscreened
 from tests.support import EXPECTED, SOLVERS, case, cases_of, public_data
 
 THESIS = ["classical", "modified", "novel", "novel-shift"]
@@ -34,7 +35,7 @@ def test_cases(name, solver):
 def test_every_formulation_agrees_with_brute_force(seed):
     size = [(2, 1, 3), (1, 2, 3), (2, 2, 2), (1, 1, 5), (3, 1, 2)][seed % 5]
     problem = random_problem(seed, *size, extensions=seed % 2 == 0)
-    optimum = brute_force(problem)
+    optimum, _ = best_plan(problem)
     for solver in SOLVERS:
         for method in takers(problem, EXACT):
             result = solve(problem, method, solver)

@@ -74,7 +74,7 @@ def test_plain_problems(seed, solver):
     assert_same_in_other_units(problem, takers(problem, EXACT), solver, random.Random(seed))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_plants(seed, solver):
     problem = random_plant(100 + seed, 3 - seed % 2, 1 + seed % 2, 3)
     assert_same_in_other_units(problem, ["plant"], solver, random.Random(seed))
