@@ -101,7 +101,8 @@ class Cbc(Engine):
             solver.set_cutoff(request.cutoff)
         if request.start is not None and not request.linear:
             self._pass_start(program, *request.start)
-        if not (request.presolve or request.linear):
+        if not request.linear:
+            # It can cut the optimum off a small model, and the search then proves a wrong one.
             cbclib.Cbc_setParameter(self._cbc, b"preprocess", b"off")
         # Only CBC's LP path starts from the last basis.
         ending = _ENDINGS.get(solver.optimize(request.linear), "stopped")

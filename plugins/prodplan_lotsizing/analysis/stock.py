@@ -12,23 +12,14 @@ from prodplan_lotsizing.analysis.requirements import free_supply, hard_safety
 from prodplan_lotsizing.data import Item
 
 
-class Position(NamedTuple):
-    """At the end of a period."""
-
-    stock: float
-    late: float
-    lost: float
-    missing: float
-    """What the item's parents and its hard safety stock lack."""
-
-
 class History(NamedTuple):
-    """An item's positions, as a list for each of their fields."""
+    """At the end of each period."""
 
     stock: list[float]
     late: list[float]
     lost: list[float]
     missing: list[float]
+    """What the item's parents and its hard safety stock lack."""
 
 
 def history_of(
@@ -63,12 +54,6 @@ def history_of(
         for held in map(sub, unused, served)
     ]
     return History(stock, late, lost, missing)
-
-
-def positions(
-    item: Item, arrived: Sequence[float], used: Sequence[float] | None, size: float
-) -> list[Position]:
-    return list(map(Position, *history_of(item, arrived, used, size)))
 
 
 def _shortage(wanted: float, there: float, size: float, supply: float = 0.0) -> float:

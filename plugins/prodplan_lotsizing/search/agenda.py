@@ -13,7 +13,7 @@ from prodplan_lotsizing.model.plant.model import plant_size
 from prodplan_lotsizing.model.runs import runs_size
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.plan import LotPlan
-from prodplan_lotsizing.search.annealers import LOTS, SETUPS, annealers_for
+from prodplan_lotsizing.search.annealers import COMPILED, LOTS, SETUPS, annealers_for
 from prodplan_lotsizing.search.bounds import Proof
 from prodplan_lotsizing.search.candidate import Candidate, Multipliers
 from prodplan_lotsizing.search.compiling import Compilation
@@ -29,7 +29,7 @@ _WINDOWS = "windows"
 _FIRST_TASK = 0.6
 _GROWTH, _LONGEST_TASK = 1.3, 1 / 6
 _GROWTH_FOR_LOTS, _LONGEST_FOR_LOTS = 1.8, 1 / 2.5
-_PROOF_SHARE = 0.25
+_PROOF_SHARE, _LEAST_FOR_PROOFS = 0.25, 2.0
 # Candidates whose costs differ by more than this factor have little to offer each other.
 _MARGIN = 1.02
 # Shares are taken of the time limit, or of this many seconds where that is longer.
@@ -55,7 +55,8 @@ class Agenda:
         self.time_at_start = context.time_left
         self.budget = min(context.time_left, _LONGEST_BUDGET)
         self.size = plant_size(shop) if shop.features else runs_size(shop)
-        self.compilations = [Compilation(package) for package in annealers_for(shop) if anneal]
+        self._suitable = annealers_for(shop) if anneal else []
+        self.compilations = [Compilation(name) for name in self._suitable if name in COMPILED]
         self.prices = [[0.0] * len(shop.periods) for _ in shop.centres]
         self.to_repair: list[Candidate] = []
         self._to_merge: deque[Candidate] = deque(maxlen=2)
@@ -73,7 +74,12 @@ class Agenda:
     @property
     def annealers(self) -> list[str]:
         """Those that are not being compiled."""
-        return [each.package for each in self.compilations if not each.is_under_way()]
+        waiting = [each.package for each in self.compilations if each.is_under_way()]
+        return [name for name in self._suitable if name not in waiting]
+
+    @property
+    def is_compiling(self) -> bool:
+        return self.annealers != self._suitable
 
     def warm_up(self, best: Candidate) -> Task:
         """Has one worker load the annealer, while the others use the solver."""
@@ -102,34 +108,35 @@ class Agenda:
         return Task(Searcher.reoptimize, best, min(self._seconds / 2, self.budget * _LONGEST_TASK))
 
     def _next_heat(self, annealers: list[str]) -> float:
-        """Of the annealer of lots and the windows, the one that keeps failing sits out."""
+        """Of the annealer and the windows, the one that keeps failing sits out."""
         heat = next(self._turns)
-        if annealers != [LOTS]:
+        if SETUPS in annealers:
             return heat
-        lead = self._failures[LOTS] - self._failures[_WINDOWS]
+        lead = self._failures[annealers[0]] - self._failures[_WINDOWS]
         return 0.0 if lead > 0 else heat or (1.0 if lead < 0 else 0.0)
 
-    def _next_annealing(self, package: str, best: Candidate, heat: float) -> Task:
+    def _next_annealing(self, annealer: str, best: Candidate, heat: float) -> Task:
         seconds, left = self._seconds, self.context.time_left
         growth, longest = _GROWTH, _LONGEST_TASK
-        if self.compilations[0].package == LOTS:
+        if self._suitable == [LOTS]:
             growth, longest = _GROWTH_FOR_LOTS, _LONGEST_FOR_LOTS
-            seconds = left if left < 2 * seconds else seconds
+        seconds = left if left < 1.7 * seconds else seconds
         self._seconds = min(self._seconds * growth, max(self.budget * longest, _FIRST_TASK))
-        return self._annealing(package, best, seconds, heat)
+        return self._annealing(annealer, best, seconds, heat)
 
-    def _annealing(self, package: str, candidate: Candidate, seconds: float, heat: float) -> Task:
+    def _annealing(self, annealer: str, candidate: Candidate, seconds: float, heat: float) -> Task:
         bound = self.context.bound
         multipliers = Multipliers(self.prices, -math.inf if bound is None else bound)
-        return Task(Searcher.anneal, candidate, seconds, (package, multipliers, heat))
+        return Task(Searcher.anneal, candidate, seconds, (annealer, multipliers, heat))
 
     def _proof(self, best: Candidate) -> Task | None:
         """The pooled model and then the full one, once there is a good plan to prune with."""
         left = self.context.time_left
-        elapsed, waits = self.time_at_start - left, self.compilations and not self.annealers
+        elapsed, waits = self.time_at_start - left, self._suitable and not self.annealers
         early = elapsed < (self.budget * 0.7 if waits else min(self.budget / 5, 3.0))
         has_good_plan = self._annealings >= 2 or not (self.annealers or early)
-        if early and not has_good_plan:
+        is_hurried = bool(self.annealers) and self.budget < _LEAST_FOR_PROOFS and not best.breach
+        if is_hurried or (early and not has_good_plan):
             return None
         may_be_lean = has_good_plan and not best.breach
         while self._proofs and (may_be_lean or self._proofs[0] is not Proof.LEAN):
@@ -152,7 +159,7 @@ class Agenda:
     def note(self, task: Task, found: Candidate, former: Candidate, best: Candidate) -> None:
         """Learns from a task's end. `former` was the best before it."""
         self._annealings += task.function is Searcher.anneal
-        needs_mending = task.annealer == SETUPS and len(self.compilations) > 1
+        needs_mending = task.annealer == SETUPS and len(self._suitable) > 1
         part = _WINDOWS if task.function is Searcher.reoptimize else task.annealer
         # A flow's plan shows its worth once it has been mended.
         part = SETUPS if task.annealer and task.candidate.breach and not former.breach else part

@@ -1,4 +1,4 @@
-"""The two annealers behind one interface. Only making one imports numba."""
+"""The annealers behind one interface. Only making a compiled one imports numba."""
 
 from __future__ import annotations
 
@@ -9,8 +9,10 @@ from typing import Protocol
 from prodplan_lotsizing.model.schedule import Schedule
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.search.candidate import Candidate, Multipliers
+from prodplan_lotsizing.search.family_annealing import has_only_family_setups
 
-SETUPS, LOTS = "setup_annealing", "lot_annealing"
+SETUPS, LOTS, FAMILIES = "setup_annealing", "lot_annealing", "family_annealing"
+COMPILED = SETUPS, LOTS
 # Beyond this many cells, a flow takes too long to mend after each move.
 _MOST_CELLS_FOR_FLOWS = 40_000
 # These features only change the net demand, or add a constant.
@@ -30,7 +32,9 @@ class Annealer(Protocol):
 
 
 def annealers_for(shop: Shop) -> list[str]:
-    """The packages of those that suit, the stronger first."""
+    """The names of those that suit, the stronger first."""
+    if has_only_family_setups(shop):
+        return [FAMILIES]
     cells = len(shop.items) * len(shop.centres) * len(shop.periods)
     if cells > _MOST_CELLS_FOR_FLOWS or not shop.features <= _KEEP_THE_FLOW | _BEND_THE_FLOW:
         return [LOTS]
@@ -40,7 +44,7 @@ def annealers_for(shop: Shop) -> list[str]:
     return [SETUPS] if is_exact or not shop.features else [SETUPS, LOTS]
 
 
-def new_annealer(package: str, shop: Shop, draw: random.Random) -> Annealer:
+def compiled_annealer(package: str, shop: Shop, draw: random.Random) -> Annealer:
     if package == SETUPS:
         from prodplan_lotsizing.search.setup_annealing.annealer import SetupAnnealer
 

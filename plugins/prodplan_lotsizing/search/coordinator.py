@@ -57,8 +57,7 @@ class Coordinator:
         self._price()
         while not context.should_stop(0 if self.running else 2 * self._reserve):
             # The compiler counts as one of the workers.
-            is_compiling = len(agenda.annealers) < len(agenda.compilations)
-            has_worker = len(free) > (is_compiling and context.workers > 1)
+            has_worker = len(free) > (agenda.is_compiling and context.workers > 1)
             if may_begin := has_worker and context.time_left > 2 * self._reserve:
                 tasks = [task for _, task in self.running.values()]
                 self._begin(free.pop(), agenda.next(self.best, tasks))

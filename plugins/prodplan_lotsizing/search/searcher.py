@@ -14,9 +14,10 @@ from prodplan_lotsizing.model.schedule import plan_of
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
-from prodplan_lotsizing.search.annealers import LOTS, Annealer, new_annealer
+from prodplan_lotsizing.search.annealers import COMPILED, LOTS, Annealer, compiled_annealer
 from prodplan_lotsizing.search.bounds import NO_HEURISTICS, Proof, prove
 from prodplan_lotsizing.search.candidate import Candidate, Multipliers, candidate_of
+from prodplan_lotsizing.search.family_annealing import FamilyAnnealer
 from prodplan_lotsizing.search.neighbourhoods import Neighbourhoods, between
 
 _QUICK = NO_HEURISTICS | {"mip_detect_symmetry": False, "mip_pscost_minreliable": 0}
@@ -37,6 +38,13 @@ class Searcher:
     @cached_property
     def _largest_lots(self) -> LargestLots:
         return LargestLots(self.shop)
+
+    def _annealer(self, name: str) -> Annealer:
+        if name in COMPILED and name not in self._annealers:
+            self._annealers[name] = compiled_annealer(name, self.shop, self.draw)
+        elif name not in self._annealers:
+            self._annealers[name] = FamilyAnnealer(self.context, self.shop, self.draw)
+        return self._annealers[name]
 
     def prove(self, start: Candidate, seconds: float, kind: Proof) -> Candidate:
         return prove(self.context, self.shop, kind, start, seconds)
@@ -61,19 +69,17 @@ class Searcher:
         self,
         candidate: Candidate,
         seconds: float,
-        package: str,
+        annealer: str,
         multipliers: Multipliers,
         heat: float,
     ) -> Candidate:
         """One annealing run, whose better plans are reported on the way."""
         until, found, best = time.monotonic() + seconds, candidate, candidate
-        if package not in self._annealers:
-            self._annealers[package] = new_annealer(package, self.shop, self.draw)
         size = len(self.shop.items) * len(self.shop.periods)
         # Moves of one lot at a time leave the quantities a little short of their best.
-        solves = package == LOTS and size <= _CELLS_SOLVED_A_SECOND * seconds * _SOLVING_SHARE
+        solves = annealer == LOTS and size <= _CELLS_SOLVED_A_SECOND * seconds * _SOLVING_SHARE
         until -= solves * seconds * _SOLVING_SHARE
-        run = self._annealers[package].cool(
+        run = self._annealer(annealer).cool(
             candidate, multipliers, heat, max(until - time.monotonic(), 0.01)
         )
         for schedule in run:

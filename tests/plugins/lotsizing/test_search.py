@@ -3,9 +3,12 @@
 import functools
 import itertools
 import math
+import os
 import random
 import re
+from unittest.mock import Mock
 
+import attrs
 import numpy as np
 import pytest
 
@@ -16,9 +19,12 @@ from prodplan_lotsizing.model.plant.variables import Window
 from prodplan_lotsizing.model.runs import RunsModel
 from prodplan_lotsizing.model.schedule import plan_of, schedule_of
 from prodplan_lotsizing.model.shop import Shop
-from prodplan_lotsizing.search import coordinator
+from prodplan_lotsizing.search import compiling, coordinator
+from prodplan_lotsizing.search.annealers import FAMILIES, SETUPS, annealers_for
 from prodplan_lotsizing.search.bounds import Proof, prove, rounded_up
 from prodplan_lotsizing.search.candidate import Multipliers, candidate_of
+from prodplan_lotsizing.search.compiler import compile_annealers
+from prodplan_lotsizing.search.family_annealing import FamilyAnnealer
 from prodplan_lotsizing.search.lot_annealing.annealer import LotAnnealer
 from prodplan_lotsizing.search.lot_annealing.setting_up import load
 from prodplan_lotsizing.search.master import Master
@@ -257,3 +263,51 @@ def test_the_default_proves_that_setups_do_not_fit():
     result = prodplan.solve(problem, options={"anneal": False}, workers=1)
     assert result.status == "infeasible"
     assert prodplan.solve(problem.with_changes(result.changes), "runs", gap=1).plan
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_annealing_the_families_finds_the_optimum_of_a_small_plant(seed):
+    drawn = prodplan.generate(
+        "lot-sizing", seed=seed, items=6, periods=3, levels=2, families=2, carry_over="none",
+        setup_cost=300, holding_cost=0.3, spread=0,
+    )  # fmt: skip
+    free = [attrs.evolve(row, time=0, cost=0) for row in drawn.changeovers]
+    problem = attrs.evolve(drawn, changeovers=free)
+    shop = Shop(problem)
+    assert annealers_for(shop) == [FAMILIES]
+    best = prodplan.solve(problem, "plant", gap=0, isolate=False)
+
+    def anneal(context):
+        annealer, found = FamilyAnnealer(context, shop, random.Random(seed)), lot_for_lot(shop)
+        for _ in range(50):
+            *_, schedule = annealer.cool(found, Multipliers([], -math.inf), 10, 0.05)
+            if (found := candidate_of(shop, schedule)).cost < best.objective + 1e-4:
+                break
+        return found
+
+    candidate = inside_a_solve(problem, anneal)
+    assert_agrees_with_the_evaluator(problem, shop, candidate)
+    assert lot_for_lot(shop).cost > candidate.cost == pytest.approx(best.objective)
+
+
+def test_a_short_solve_leaves_the_compiler_running_and_starts_only_one(tmp_path, monkeypatch):
+    started = []
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(compiling.subprocess, "Popen", lambda *a, **k: started.append(k) or Mock())
+    problem = prodplan.generate("lot-sizing", items=30, periods=12, holding_cost=0.005, spread=0.5)
+    for _ in range(2):
+        result = prodplan.solve(problem, time_limit=0.5, workers=1, isolate=False)
+        assert result.plan
+    assert [each["start_new_session"] for each in started] == [True]
+    compilation = compiling.Compilation(SETUPS)
+    assert compilation.is_under_way()
+    os.utime(compilation.lock, (0, 0))
+    assert compilation.claim(), "the lock of a compiler that has died is taken over"
+
+
+def test_the_compiler_marks_its_work_as_done():
+    compilation = compiling.Compilation(SETUPS)
+    compilation.marker.unlink(missing_ok=True)
+    compile_annealers([SETUPS])
+    assert (compilation.marker.exists(), compilation.lock.exists()) == (True, False)
+    assert not compilation.claim()

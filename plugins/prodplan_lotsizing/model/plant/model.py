@@ -36,6 +36,7 @@ class PlantModel:
 
     With a `penalty`, the planner's limits give way, at that price for a large lot's worth.
     With `soft_limits` no row but their own depends on them, so that they can be moved.
+    Where the setups will be fixed, there is no gain in being `tight`.
     """
 
     def __init__(
@@ -47,6 +48,7 @@ class PlantModel:
         *,
         penalty: float | None = None,
         soft_limits: bool = False,
+        tight: bool = True,
         largest: LargestLots | None = None,
     ) -> None:
         current, window = _keeping_families(shop, current), window or Window.everything(shop)
@@ -65,7 +67,7 @@ class PlantModel:
         if "storage" in shop.features:
             stock.limit_storage(variables)
         _limit_capacity(variables)
-        if variables.is_rigid or not shop.features:
+        if tight and (variables.is_rigid or not shop.features):
             echelons.cover_requirements(variables, _REACH)
         model.objective = total(variables.costs)
 

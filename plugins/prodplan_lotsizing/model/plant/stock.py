@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Any
 
-from prodplan_lotsizing.analysis.stock import positions
+from prodplan_lotsizing.analysis.stock import history_of
 from prodplan_lotsizing.model.constraints import Sum, total
 from prodplan_lotsizing.model.plant.variables import Limit, Variables
 
@@ -113,4 +113,4 @@ def _fixed_stock(variables: Variables, i: int) -> list[float]:
     shop = variables.shop
     flows = arrivals(variables, i), uses(variables, shop.parents[i])
     arrived, used = ([total(flow[t]).const for t in shop.periods] for flow in flows)
-    return [each.stock for each in positions(shop.items[i], arrived, used, shop.sizes[i])]
+    return history_of(shop.items[i], arrived, used, shop.sizes[i]).stock
