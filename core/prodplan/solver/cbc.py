@@ -51,9 +51,20 @@ class QuietCbc(SolverCbc):
 class Cbc(Engine):
     def __init__(self, model: mip.Model) -> None:
         super().__init__(model)
-        self._solver = QuietCbc(model, "", mip.MINIMIZE)
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._solver = QuietCbc(self.model, "", mip.MINIMIZE)
         self._solver.set_verbose(0)
         self._cbc = self._solver._model
+        self._loaded, self._has_searched = None, False
+
+    def solve(self, program: Program, request: Request) -> Answer:
+        # A search changes the bounds in CBC's own copy, so only LPs follow each other on one.
+        if self._loaded and (self._has_searched or not request.linear):
+            self._start_afresh()
+        self._has_searched = not request.linear
+        return super().solve(program, request)
 
     def _add_columns(self, program: Program, first: int, entries: Compressed) -> None:
         data = (program.lower, program.upper, program.cost, program.integer)
@@ -102,7 +113,7 @@ class Cbc(Engine):
         if request.start is not None and not request.linear:
             self._pass_start(program, *request.start)
         if not request.linear:
-            # It can cut the optimum off a small model, and the search then proves a wrong one.
+            # Preprocessing can cut the optimum off, and the search then proves a wrong one.
             cbclib.Cbc_setParameter(self._cbc, b"preprocess", b"off")
         # Only CBC's LP path starts from the last basis.
         ending = _ENDINGS.get(solver.optimize(request.linear), "stopped")

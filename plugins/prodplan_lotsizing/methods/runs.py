@@ -34,7 +34,7 @@ def prodplan_methods() -> list[prodplan.Method]:
             "runs",
             LotSizing,
             build,
-            summary="Production runs as facilities: the tightest model of the thesis's problem.",
+            summary="Production runs as facilities: the thesis's problem at its tightest.",
             source="prodplan",
             declines=declines,
         )

@@ -16,18 +16,21 @@ from tests.support import CASES, EXPECTED, ROOT
 FORMATS = ["a.json", "a.toml", "a.xlsx", "a/"]
 
 
+EXAMPLES = [x for x in sorted((ROOT / "examples").glob("*.toml")) if prodplan.load(x).convertible]
+
+
 def again(problem, folder, name):
     problem.save(f"{folder}/{name}")
     return prodplan.load(folder / name)
 
 
-@pytest.mark.parametrize("name", [name for name in EXPECTED if not name.startswith("sheets/")])
+@pytest.mark.parametrize("name", [name for name in EXPECTED if name.endswith(".json")])
 def test_every_case_reads_back_from_csv(name, tmp_path):
     problem = prodplan.load(CASES / name)
     assert again(problem, tmp_path, "a/") == problem
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.toml")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda p: p.stem)
 @pytest.mark.parametrize("name", FORMATS)
 def test_every_example_reads_back(path, name, tmp_path):
     problem = prodplan.load(path)

@@ -50,6 +50,12 @@ def test_it_agrees_with_enumeration(seed):
         assert not list(problem.obstacles())
 
 
+def test_an_optimum_that_the_preprocessing_of_cbc_would_lose():
+    problem = random_plant(2108, 3, 2, 2)
+    result = solve(problem, "cbc")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(best_plan(problem)[0]))
+
+
 def test_the_drawn_problems_have_every_feature():
     drawn = {feature.name for problem in DRAWN for feature in problem.features_used()}
     assert drawn == {feature.name for feature in LotSizing.optional_features}

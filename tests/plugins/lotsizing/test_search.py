@@ -305,9 +305,10 @@ def test_a_short_solve_leaves_the_compiler_running_and_starts_only_one(tmp_path,
     assert compilation.claim(), "the lock of a compiler that has died is taken over"
 
 
-def test_the_compiler_marks_its_work_as_done():
+def test_the_compiler_marks_its_work_as_done(tmp_path, monkeypatch):
+    monkeypatch.setattr(compiling, "_cache_folder", lambda _: tmp_path)
     compilation = compiling.Compilation(SETUPS)
-    compilation.marker.unlink(missing_ok=True)
+    assert compilation.claim()
     compile_annealers([SETUPS])
     assert (compilation.marker.exists(), compilation.lock.exists()) == (True, False)
     assert not compilation.claim()
