@@ -82,7 +82,8 @@ def check_method(
 
 
 def _untried_features(method: str | Method, taken: list[Problem], options: Any) -> list[Feature]:
-    claimed = open_registry().choose(taken[0], method, options).method.supports
+    choice = open_registry().choose(taken[0], method, options)
+    claimed = (choice.formulation or choice).method.supports
     tried = {feature.name for problem in taken for feature in problem.features_used()}
     return [each for each in taken[0].optional_features if each.name in set(claimed) - tried]
 

@@ -50,7 +50,8 @@ def test_the_file_lists_exactly_the_entry_points():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     points = set(project["entry-points"]["prodplan"])
     listed = [(kind, name) for kind in KINDS for name in BUNDLED[kind]["methods"]]
-    assert sorted(points) == sorted([*KINDS, *(f"{kind}.{name}" for kind, name in listed)])
+    methods = (f"{kind}.{name}" for kind, name in listed)
+    assert sorted(points) == sorted([*KINDS, *methods, *open_registry().strategies()])
     loaded = [name for name, offer in installed().methods.items() if offer.package == "prodplan"]
     assert sorted(loaded) == sorted(f"{kind}/{name}" for kind, name in listed)
 
@@ -114,7 +115,7 @@ def test_a_users_file_lies_over_the_bundled_one_for_that_call_alone(tmp_path):
     ("name", "file", "words"),
     [
         ("pik", "", 'van has no method "pik". Did you mean pick?'),
-        ("zzz", "", "Use lorry, pick or light."),
+        ("zzz", "", "Use lorry, pick, light, dantzig-wolfe,"),
         ("lot-sizing/pick", "", "lot-sizing/pick is not a method for van"),
         (None, "[vann]", "mine.toml, vann: there is no such problem. Did you mean van?"),
         (None, '[van]\nmethods = ["pik"]', 'mine.toml, van, methods: there is no method "pik"'),

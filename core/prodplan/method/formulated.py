@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import inspect
+import itertools
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -68,6 +69,7 @@ class Formulated:
             self.start = np.full(self.matrix.width, np.nan)
             self.start[[var.idx for var, _ in model.start]] = [value for _, value in model.start]
         self._read = read
+        self._names, self._row_names = model.solver.column_names, model.solver.row_names
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"model": None, "_read": None}
@@ -76,7 +78,7 @@ class Formulated:
         """As `prodplan export` writes them."""
         from prodplan.solver.export import legal_names
 
-        return legal_names(self.model.solver.row_names, "row")
+        return legal_names(self._row_names, "row")
 
     def objective(self, values: Floats) -> float:
         """The model's objective at these values."""
@@ -129,13 +131,16 @@ class Formulated:
         matrix = self.matrix
         fixed = np.full(matrix.width, np.nan) if fixed is None else fixed
         free = np.isnan(fixed)
-        part = restricted(matrix, fixed, np.broadcast_to(relaxed, matrix.width))
-        if part is None:
+        if (left := restricted(matrix, fixed, np.broadcast_to(relaxed, matrix.width))) is None:
             return Outcome("infeasible"), None
+        part, live = left
         if not part.width:
             return Outcome("optimal", part.offset, part.offset), fixed.copy()
         model = context.model("max" if matrix.maximize else "min")
-        model.load(part)
+        row_names = itertools.chain(self._row_names, itertools.repeat("cut"))
+        model.load(
+            part, [*itertools.compress(self._names, free)], [*itertools.compress(row_names, live)]
+        )
         if max_solutions:
             model.max_solutions = max_solutions
         if start is not None and part.integer.any():

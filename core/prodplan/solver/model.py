@@ -109,9 +109,9 @@ class Model(mip.Model):
         generators = self.cuts_generator or self.lazy_constrs_generator
         return isinstance(self.solver, Session) and not generators
 
-    def load(self, program: Program) -> None:
+    def load(self, program: Program, column_names: list[str], row_names: list[str]) -> None:
         """Fills an empty model from arrays."""
-        self.solver.load(program)
+        self.solver.load(program, column_names, row_names)
         self.vars.update_vars(program.width)
         self.constrs.update_constrs(program.height)
 

@@ -13,10 +13,11 @@ from prodplan.solver.program import Floats, Program
 _SLACK = 1e-6
 
 
-def restricted(program: Program, fixed: Floats, relaxed: Any) -> Program | None:
+def restricted(program: Program, fixed: Floats, relaxed: Any) -> tuple[Program, Any] | None:
     """The programme of the variables that are NaN in `fixed`, without the rows that have none.
 
-    Its entries are in the order of the rows. None where the fixed values alone break a row.
+    Its entries are in the order of the rows. With it comes whether each row was kept. None where
+    the fixed values alone break a row.
     """
     free = np.isnan(fixed)
     values = np.where(free, 0.0, fixed)
@@ -32,7 +33,7 @@ def restricted(program: Program, fixed: Floats, relaxed: Any) -> Program | None:
         return None
     # What is left of terms that cancel would pass for a limit in some tiny unit.
     lower, upper = (np.where(abs(side) < 1e-11 * abs(used), 0.0, side) for side in (lower, upper))
-    return attrs.evolve(
+    part = attrs.evolve(
         program,
         offset=program.offset + float(program.cost @ values),
         cost=program.cost[free],
@@ -45,3 +46,4 @@ def restricted(program: Program, fixed: Floats, relaxed: Any) -> Program | None:
         columns=(np.cumsum(free, dtype=np.int32) - 1)[program.columns[entries]],
         values=program.values[entries],
     )
+    return part, live

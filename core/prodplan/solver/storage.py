@@ -51,7 +51,7 @@ class Storage(mip.Solver):
             values=np.array(self._values),
         )
 
-    def load(self, program: Program) -> None:
+    def load(self, program: Program, column_names: list[str], row_names: list[str]) -> None:
         """Fills an empty model at once. The entries are in the order of the rows."""
         edges = np.searchsorted(program.rows, np.arange(program.height + 1))
         for name in ("cost", "lower", "upper", "integer", "row_lower", "row_upper", *_ENTRIES):
@@ -60,8 +60,7 @@ class Storage(mip.Solver):
         self._starts, self._ends = array("q", edges[:-1].tolist()), array("q", edges[1:].tolist())
         self._types = np.where(program.integer, mip.INTEGER, mip.CONTINUOUS).tolist()
         self._integers, self._offset = int(program.integer.sum()), program.offset
-        self.column_names = [""] * program.width
-        self.row_names = [f"row{i}" for i in range(program.height)]
+        self.column_names, self.row_names = column_names, row_names
 
     def add_var(
         self, obj: float, lb: float, ub: float, var_type: str, column: Any = None, name: str = ""

@@ -12,7 +12,7 @@ def prodplan_methods() -> list[prodplan.Strategy]:
             "dantzig-wolfe",
             decompose_formulation,
             kind="decomposition",
-            summary="Splits the model into blocks that keep their integers, for a strong bound.",
+            summary="Splits the model into blocks that keep their integers.",
             source="Dantzig and Wolfe (1960)",
             options=FormulationOptions,
         )

@@ -54,6 +54,11 @@ class ColumnGeneration:
         return self._stabilisations[2].bound
 
     @property
+    def shortfall(self) -> float:
+        """The best bound on how far the linking rows must be broken."""
+        return self._stabilisations[1].bound
+
+    @property
     def best_prices(self) -> Vector | None:
         """The prices of the linking rows that gave the best bound."""
         return self._stabilisations[2].centre

@@ -11,11 +11,11 @@ from tests.support import CASES
 
 def test_list_gives_every_method_in_order(cli):
     rows = cli("list", "--json").data
-    assert [f"{row['problem']}/{row['name']}" for row in rows] == [
+    assert [f"{row['problem']}/{row['name']}" for row in rows if not row["strategy"]] == [
         each.full_name for each in prodplan.methods()
     ]
     assert {tuple(row) for row in rows} == {
-        ("problem", "name", "kind", "summary", "package", "supports")
+        ("problem", "name", "kind", "summary", "package", "supports", "strategy")
     }
     assert (rows[0]["problem"], rows[0]["package"]) == ("lot-sizing", "prodplan")
     table = cli("list")

@@ -104,7 +104,8 @@ def most_of(matrix, terms):
     rows = coo_array((matrix.values, (matrix.rows, matrix.columns)), (matrix.height, matrix.width))
     limits = LinearConstraint(rows, matrix.row_lower, matrix.row_upper)
     bounds = Bounds(matrix.lower, matrix.upper)
-    return -milp(-cost, constraints=limits, integrality=matrix.integer, bounds=bounds).fun
+    settings = {"integrality": matrix.integer, "options": {"presolve": False, "mip_rel_gap": 0}}
+    return -milp(-cost, constraints=limits, bounds=bounds, **settings).fun
 
 
 def chain(problem, model, context):
@@ -123,7 +124,7 @@ def chain(problem, model, context):
     return lambda: None
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(1, 7))
 def test_no_path_inequality_cuts_off_a_solution(seed):
     prodplan.register(prodplan.Formulation("chain", Depots, chain))
     problem = attrs.evolve(

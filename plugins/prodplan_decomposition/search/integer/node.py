@@ -87,6 +87,15 @@ class Node:
                 weights[pattern] += weight
         return weights
 
+    def agreeing(self, values: Vector) -> Bounds:
+        """Fixes the integers on which these values and the master's best mix agree."""
+        layout, numbers = self.layout, self.residual.variables
+        agree = layout.integer & (abs(self.generation.master.best_values - values[numbers]) < 1e-6)
+        for block in layout.blocks:
+            # The mix of identical blocks says nothing of any one of them.
+            agree[block.variables] &= block.count == 1
+        return self.residual.bounds.fixing(numbers[agree], values[numbers[agree]])
+
     def fixing(self, patterns: Iterable[Pattern]) -> Bounds:
         """Gives each to a copy of its block, from the last, so that the first is still priced."""
         left = [list(copies) for copies in self.residual.copies]

@@ -22,7 +22,9 @@ from prodplan_decomposition.search.scaling import Scaling
 
 # Shares of the time that is left.
 _FOR_THE_START, _FOR_THE_ROOT, _FOR_A_STEP, _TO_FINISH = 0.1, 0.7, 0.1, 0.3
-_ROUNDS_A_STEP = 30
+_ROUNDS_A_STEP, _NODES = 30, 200
+# The tolerances of the blocks' searches could add up to a smaller one.
+_REAL_SHORTFALL = 1e-3
 
 
 class PriceAndDive:
@@ -107,7 +109,7 @@ class PriceAndDive:
 
         verdict = node.generate(self.points, prices, _FOR_THE_ROOT * context.time_left, is_enough)
         self.points = node.points()
-        if verdict == "infeasible" and self.values is None:
+        if generation.shortfall > _REAL_SHORTFALL and self.values is None:
             self._findings.no_solution("infeasible")
         return node if master.phase == 2 and verdict != "infeasible" else None
 
@@ -146,11 +148,15 @@ class PriceAndDive:
         for number in range(self._options.dives + 1):
             if self._is_closed(self._bound) or context.should_stop():
                 return
+            cost = self._cost
             if number != min(1, self._options.dives):
                 self._dive(root, draw if number else None)
                 context.add_stats(dives=max(number, 1))
             elif patterns := best_patterns(context, root, _TO_FINISH * context.time_left):
                 self._complete(root.fixing(patterns), _TO_FINISH)
+            is_new = self._cost < cost or not number
+            if is_new and self.values is not None and not self._is_closed(self._bound):
+                self._complete(root.agreeing(self.values), _FOR_A_STEP, nodes=_NODES)
 
     def _dive(self, node: Node, draw: random.Random | None) -> None:
         """The solver is asked to finish the plan whenever half of the open integers are fixed."""
@@ -161,7 +167,7 @@ class PriceAndDive:
                 self._complete(node.residual.bounds, _TO_FINISH)
                 return
             if 2 * (still_open := np.sum(integer & np.less(*bounds))) <= open_before:
-                open_before, outcome = still_open, self._complete(bounds, _TO_FINISH, nodes=200)
+                open_before, outcome = still_open, self._complete(bounds, _TO_FINISH, nodes=_NODES)
                 if outcome.status in ("optimal", "infeasible") or self._is_closed(self._bound):
                     return
             if (below := self._step(node, bounds)) is None:
