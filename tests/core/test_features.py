@@ -93,7 +93,11 @@ def test_a_misspelt_feature_is_refused():
 
 def test_list_and_show_tell_who_has_what(methods, cli):
     rows = cli("list", "small-van", "--json").data
-    assert [row["supports"] for row in rows] == [[], ["seats"], ["seats", "tip"]]
+    assert [row["supports"] for row in rows if not row["strategy"]] == [
+        [],
+        ["seats"],
+        ["seats", "tip"],
+    ]
     assert "seats limit on parcels seated, new" in cli("list", "small-van").words
     BOTH.save("van.json")
     shown = cli("show", "van.json").words

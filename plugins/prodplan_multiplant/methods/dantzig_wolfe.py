@@ -25,10 +25,7 @@ class Options(FormulationOptions):
 
 
 def run(problem: MultiPlant, context: prodplan.Context[SeasonPlan], options: Options) -> None:
-    has_switches = any(x.min_run for x in problem.processes) or any(
-        plant.has_costs for plant in problem.plants
-    )
-    if options.formulation or options.write_dec or has_switches:
+    if options.formulation or options.write_dec:
         by = "plant+period" if options.by == "both" else options.by
         decompose_formulation(problem, context, attrs.evolve(options, by=by))
         return
@@ -40,11 +37,20 @@ def run(problem: MultiPlant, context: prodplan.Context[SeasonPlan], options: Opt
 
 
 def declines(problem: MultiPlant, options: Options) -> str | None:
-    # Another formulation has axes of its own.
-    if options.formulation is None and options.by not in get_args(Split):
+    if options.formulation:
+        # It has its own axes, and declines for itself.
+        return None
+    if options.by not in get_args(Split):
         advice = suggestion(options.by, get_args(Split))
         message = f"a season does not split by {quoted(options.by)}. {advice}"
         raise InputError(Fault(message, field="by", source="Options of dantzig-wolfe"))
+    way_out = "Use direct or consolidate, or dantzig-wolfe:direct."
+    for process in problem.processes:
+        if process.min_run:
+            return f"It takes no yes-or-no decisions, and {process.name} has a min_run. {way_out}"
+    for plant in problem.plants:
+        if plant.has_costs:
+            return f"It takes no yes-or-no decisions, and {plant.name} has plant costs. {way_out}"
     return declines_for_size(problem)
 
 

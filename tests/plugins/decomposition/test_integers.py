@@ -131,7 +131,7 @@ def test_a_model_with_no_blocks_is_declined_unless_the_master_can_solve_it():
     variables = [Variable(name, 1, 0, 3, True) for name in "abc"]
     rows = [Constraint(f"r{n}", {"a": 2, "b": 3 + n, "c": 5 - n}, upper=9) for n in range(3)]
     problem = BlockLP(variables, rows, maximize=True)
-    with pytest.raises(prodplan.DeclinedError, match="No useful blocks were found.*-m direct"):
+    with pytest.raises(prodplan.DeclinedError, match=r"No useful blocks were found.*-m direct"):
         solve(problem)
     result = solve(attrs.evolve(problem, relax=True))
     assert result.status == "optimal" and "No useful blocks" in result.warnings[0]

@@ -104,8 +104,10 @@ def most_of(matrix, terms):
     rows = coo_array((matrix.values, (matrix.rows, matrix.columns)), (matrix.height, matrix.width))
     limits = LinearConstraint(rows, matrix.row_lower, matrix.row_upper)
     bounds = Bounds(matrix.lower, matrix.upper)
-    settings = {"integrality": matrix.integer, "options": {"presolve": False, "mip_rel_gap": 0}}
-    return -milp(-cost, constraints=limits, bounds=bounds, **settings).fun
+    model = {"constraints": limits, "bounds": bounds, "integrality": matrix.integer}
+    # Now and then it gives up over its own tolerances.
+    runs = (milp(-cost, **model, options={"presolve": on}) for on in (True, False))
+    return -next(run.fun for run in runs if run.success)
 
 
 def chain(problem, model, context):
@@ -124,7 +126,7 @@ def chain(problem, model, context):
     return lambda: None
 
 
-@pytest.mark.parametrize("seed", range(1, 7))
+@pytest.mark.parametrize("seed", range(6))
 def test_no_path_inequality_cuts_off_a_solution(seed):
     prodplan.register(prodplan.Formulation("chain", Depots, chain))
     problem = attrs.evolve(

@@ -43,18 +43,18 @@ def test_a_wrong_name_gets_a_way_out(method, options, error, words):
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_a_strategy_declines_with_its_formulations_reason(strategy):
-    with pytest.raises(DeclinedError, match="my-model declines this problem. It carries a setup"):
+    with pytest.raises(DeclinedError, match=r"my-model declines this problem. It carries a setup"):
         solve(case(SHOP, carry_over="unlimited"), f"{strategy}:my-model")
     with pytest.raises(DeclinedError, match="novel has no minimum lots"):
         solve(case(SHOP, **{"items.min_lot": 1}), f"{strategy}:novel")
 
 
 def test_a_model_that_cannot_be_split_is_declined():
-    with pytest.raises(DeclinedError, match="linear has no integer variables.*-m linear"):
+    with pytest.raises(DeclinedError, match=r"linear has no integer variables.*-m linear"):
         solve(random_depots(0), "neighbourhood-search:linear")
-    with pytest.raises(DeclinedError, match="No useful blocks were found in nothing.*-m nothing"):
+    with pytest.raises(DeclinedError, match=r"No useful blocks were found in nothing.*-m nothing"):
         solve(random_depots(0, depots=1, shops=1), "dantzig-wolfe:nothing")
-    with pytest.raises(InputError, match="cycles changes its model as it solves.*Use piecewise"):
+    with pytest.raises(InputError, match=r"cycles changes its model as it solves.*Use piecewise"):
         solve(prodplan.generate("stochastic-lot-sizing", items=2), "relax-and-fix:cycles")
 
     def with_sos(problem, model):

@@ -87,7 +87,7 @@ def test_a_season_with_minimum_runs_agrees_with_the_whole_model(strategy):
     design = {"lots": 4, "periods": 3, "products": 3, "min_run": 0.1, "plant_costs": 2}
     problem = prodplan.generate("multi-plant", **design)
     options = {"dives": 1} if strategy == "dantzig-wolfe" else {}
-    result = solve(problem, strategy, options=options)
+    result = solve(problem, f"{strategy}:direct", options=options)
     agrees(result, solve(problem, "direct").objective, proven=strategy != "dantzig-wolfe")
 
 
