@@ -13,7 +13,7 @@ from prodplan_lotsizing.model.plant.model import plant_size
 from prodplan_lotsizing.model.runs import runs_size
 from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.plan import LotPlan
-from prodplan_lotsizing.search.annealers import COMPILED, LOTS, SETUPS, annealers_for
+from prodplan_lotsizing.search.annealers import COMPILED, FAMILIES, LOTS, SETUPS, annealers_for
 from prodplan_lotsizing.search.bounds import Proof
 from prodplan_lotsizing.search.candidate import Candidate, Multipliers
 from prodplan_lotsizing.search.compiling import Compilation
@@ -29,6 +29,8 @@ _WINDOWS = "windows"
 _FIRST_TASK = 0.6
 _GROWTH, _LONGEST_TASK = 1.3, 1 / 6
 _GROWTH_FOR_LOTS, _LONGEST_FOR_LOTS = 1.8, 1 / 2.5
+# The workers learn from each other between tasks.
+_LONGEST_FOR_FAMILIES = 1 / 12
 _PROOF_SHARE, _LEAST_FOR_PROOFS = 0.25, 2.0
 # Candidates whose costs differ by more than this factor have little to offer each other.
 _MARGIN = 1.02
@@ -110,9 +112,10 @@ class Agenda:
     def _next_heat(self, annealers: list[str]) -> float:
         """Of the annealer and the windows, the one that keeps failing sits out."""
         heat = next(self._turns)
-        if SETUPS in annealers:
-            return heat
-        lead = self._failures[annealers[0]] - self._failures[_WINDOWS]
+        if annealers != [LOTS]:
+            # A window frees items, which saves no family's setup.
+            return heat or float(annealers == [FAMILIES])
+        lead = self._failures[LOTS] - self._failures[_WINDOWS]
         return 0.0 if lead > 0 else heat or (1.0 if lead < 0 else 0.0)
 
     def _next_annealing(self, annealer: str, best: Candidate, heat: float) -> Task:
@@ -120,6 +123,8 @@ class Agenda:
         growth, longest = _GROWTH, _LONGEST_TASK
         if self._suitable == [LOTS]:
             growth, longest = _GROWTH_FOR_LOTS, _LONGEST_FOR_LOTS
+        elif annealer == FAMILIES:
+            longest = _LONGEST_FOR_FAMILIES
         seconds = left if left < 1.7 * seconds else seconds
         self._seconds = min(self._seconds * growth, max(self.budget * longest, _FIRST_TASK))
         return self._annealing(annealer, best, seconds, heat)

@@ -72,6 +72,7 @@ class FamilyAnnealer:
                             self._family(i, m, t)
                         ] = None
         self.gains: dict[Family, float] = {}
+        self.own_best: Change = {}
 
     def _family(self, i: int, m: int, t: int) -> Family:
         item = self.shop.items[i]
@@ -85,9 +86,13 @@ class FamilyAnnealer:
             return
         least, best = cost, self.plant.schedule()
         self._read_gains()
+        inherited, self.own_best = self._differences(), dict(self.is_on)
         tried: set[frozenset[tuple[Family, bool]]] = set()
         while (progress := (time.monotonic() - started) / seconds) < 1:
-            change = self._propose()
+            change = inherited.pop() if inherited else self._propose()
+            change = {
+                family: on for family, on in change.items() if self.is_on.get(family, on) != on
+            }
             if not change or (key := frozenset(change.items())) in tried:
                 continue
             tried = {key} if len(tried) > len(self.families) else tried | {key}
@@ -99,7 +104,7 @@ class FamilyAnnealer:
                 cost = found
                 self._read_gains()
                 if cost < least:
-                    least, best = cost, self.plant.schedule()
+                    least, best, self.own_best = cost, self.plant.schedule(), dict(self.is_on)
             else:
                 self._switch({family: not on for family, on in change.items()})
             if time.monotonic() - told > _SECONDS_BETWEEN_REPORTS:
@@ -119,6 +124,15 @@ class FamilyAnnealer:
             return cost
         self._switch(dict.fromkeys(self.families, True))
         return self._cost()
+
+    def _differences(self) -> list[Change]:
+        """Where the start is another worker's, what this one had found, period by period."""
+        changes: dict[int, Change] = defaultdict(dict)
+        for family, on in self.own_best.items():
+            if self.is_on[family] != on:
+                changes[family[2]][family] = on
+        pairs = [changes[t] | changes[t + 1] for t in changes if t + 1 in changes]
+        return [*changes.values(), *pairs]
 
     def _switch(self, change: Change) -> None:
         self.is_on |= change
@@ -158,4 +172,4 @@ class FamilyAnnealer:
             change |= {(name, m, t + step): True for name, m, t in chain}
             if self.is_on.get((*chain[0][:2], chain[0][2] + step), True):
                 return {}
-        return {family: on for family, on in change.items() if self.is_on.get(family, on) != on}
+        return change
