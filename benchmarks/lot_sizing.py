@@ -9,6 +9,7 @@ come from. Results are kept in benchmarks/results/, so a stopped run resumes.
 import argparse
 import csv
 import itertools
+import json
 import os
 import subprocess
 import sys
@@ -90,6 +91,23 @@ def carry_over(data):
     theirs = {name: row["objective"] for name, row in rows["novel"].items() if row["objective"]}
     worst = max(rows[OURS][name]["objective"] / cost - 1 for name, cost in theirs.items())
     print(f"Worst against novel: {worst:+.3%}")
+
+
+def one_second(data):
+    """Every third hard file from the console, at 1 s. EARLIER_PYTHON has a release to set beside."""
+    references = reference_values(data, "reference_with_carry_over")
+    runs = {"1 s": (sys.executable, 1), "3 s": (sys.executable, 3)}
+    if earlier := os.environ.get("EARLIER_PYTHON"):
+        runs |= {"earlier, 1 s": (earlier, 1), "earlier, 3 s": (earlier, 3)}
+    print_row("run", "deviation", "worst")
+    for label, (python, seconds) in runs.items():
+        deviations = []
+        for name in HARD[::3]:
+            command = [python, "-m", "prodplan", "solve", data / "trigeiro" / name, "--json"]
+            command += ["--with", "carry_over=adjacent", "--time-limit", str(seconds)]
+            result = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+            deviations.append(result["objective"] / references[name] - 1)
+        print_row(label, percent(deviations), percent([max(deviations)]))
 
 
 def optima(data):
@@ -207,7 +225,7 @@ def ranking(data):
 
 PARTS = {
     part.__name__.replace("_", "-"): part
-    for part in (carry_over, optima, print_shop, plant, ranking)
+    for part in (carry_over, one_second, optima, print_shop, plant, ranking)
 }
 
 

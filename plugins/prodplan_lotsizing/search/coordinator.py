@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 from prodplan import Context, Helper
@@ -23,6 +24,8 @@ _SMALL = 800
 _PRICING_SHARE, _PRICING_SHARE_WITH_CHANGEOVERS = 0.3, 0.03
 # A task ends in time for its plan to be checked, which takes longer the more lots it has.
 _RESERVE_SECONDS, _LOTS_CHECKED_A_SECOND = 0.1, 8000
+# How long it takes to load an annealer, and to start a helper that has.
+_LOADING_SECONDS, _HELPER_SECONDS = 0.5, 1.1
 
 
 class Coordinator:
@@ -48,6 +51,8 @@ class Coordinator:
         if context.should_stop():
             return
         compile_in_background(agenda.compilations)
+        if self._is_too_short_for_helpers():
+            return self._anneal_here()
         free = [
             context.helper(Searcher, self.problem, number, self.penalty)
             for number in range(context.workers)
@@ -67,6 +72,27 @@ class Coordinator:
                 self._offer(found := future.result())
                 agenda.note(task, found, former, self.best)
                 free.append(helper)
+
+        return None
+
+    def _is_too_short_for_helpers(self) -> bool:
+        """A process that has not yet run a solver is new, and so would its helpers be."""
+        agenda, is_new = self.agenda, "mip" not in sys.modules
+        is_compiled = bool(agenda.compilations) and not agenda.is_compiling
+        return (
+            is_new and is_compiled and _LOADING_SECONDS < self.context.time_left < _HELPER_SECONDS
+        )
+
+    def _anneal_here(self) -> None:
+        """This process loads the annealer itself, and leaves the bound to a helper."""
+        context, searcher = self.context, Searcher(self.context, self.problem, 0, self.penalty)
+        if context.workers > 1:
+            helper = context.helper(Searcher, self.problem, 1, self.penalty)
+            helper.submit(Searcher.price, self.lot_cost, self.lot_time)
+        task = self.agenda.warm_up(self.best)
+        self._offer(searcher.anneal(self.best, task.seconds, *task.more))
+        if (seconds := context.time_left - self._reserve / 5) > 0:
+            self._offer(searcher.anneal(self.best, seconds, *task.more[:-1], 1.0))
 
     @property
     def _reserve(self) -> float:

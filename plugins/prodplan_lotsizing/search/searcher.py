@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 import time
 from functools import cached_property
@@ -18,6 +19,7 @@ from prodplan_lotsizing.search.annealers import COMPILED, LOTS, Annealer, compil
 from prodplan_lotsizing.search.bounds import NO_HEURISTICS, Proof, prove
 from prodplan_lotsizing.search.candidate import Candidate, Multipliers, candidate_of
 from prodplan_lotsizing.search.family_annealing import FamilyAnnealer
+from prodplan_lotsizing.search.master import Master
 from prodplan_lotsizing.search.neighbourhoods import Neighbourhoods, between
 
 _QUICK = NO_HEURISTICS | {"mip_detect_symmetry": False, "mip_pscost_minreliable": 0}
@@ -45,6 +47,12 @@ class Searcher:
         elif name not in self._annealers:
             self._annealers[name] = FamilyAnnealer(self.context, self.shop, self.draw)
         return self._annealers[name]
+
+    def price(self, lot_cost: float, lot_time: float) -> None:
+        """Reports the Lagrangian bound and its plans, where the coordinator has no time to."""
+        for candidate in Master(self.context, self.shop, lot_cost, lot_time).rounds(math.inf):
+            if not candidate.breach:
+                self.context.report(plan_of(self.shop, candidate.schedule))
 
     def prove(self, start: Candidate, seconds: float, kind: Proof) -> Candidate:
         return prove(self.context, self.shop, kind, start, seconds)
