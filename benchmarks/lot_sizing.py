@@ -94,7 +94,7 @@ def carry_over(data):
 
 
 def one_second(data):
-    """Every third hard file from the console, at 1 s. EARLIER_PYTHON has a release to set beside."""
+    """Every third hard file from the console. EARLIER_PYTHON has a release to set beside it."""
     references = reference_values(data, "reference_with_carry_over")
     runs = {"1 s": (sys.executable, 1), "3 s": (sys.executable, 3)}
     if earlier := os.environ.get("EARLIER_PYTHON"):

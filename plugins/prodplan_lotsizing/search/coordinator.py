@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
@@ -12,7 +13,7 @@ from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
 from prodplan_lotsizing.search.agenda import Agenda, Task
 from prodplan_lotsizing.search.bounds import Proof, prove
-from prodplan_lotsizing.search.candidate import Candidate, candidate_of, lot_scale
+from prodplan_lotsizing.search.candidate import Candidate, Multipliers, candidate_of, lot_scale
 from prodplan_lotsizing.search.compiling import compile_in_background
 from prodplan_lotsizing.search.master import Master
 from prodplan_lotsizing.search.packing import first_candidate
@@ -52,7 +53,12 @@ class Coordinator:
             return
         compile_in_background(agenda.compilations)
         if self._is_too_short_for_helpers():
-            return self._anneal_here()
+            self._anneal_here()
+        else:
+            self._share_out()
+
+    def _share_out(self) -> None:
+        context, agenda = self.context, self.agenda
         free = [
             context.helper(Searcher, self.problem, number, self.penalty)
             for number in range(context.workers)
@@ -73,8 +79,6 @@ class Coordinator:
                 agenda.note(task, found, former, self.best)
                 free.append(helper)
 
-        return None
-
     def _is_too_short_for_helpers(self) -> bool:
         """A process that has not yet run a solver is new, and so would its helpers be."""
         agenda, is_new = self.agenda, "mip" not in sys.modules
@@ -89,10 +93,11 @@ class Coordinator:
         if context.workers > 1:
             helper = context.helper(Searcher, self.problem, 1, self.penalty)
             helper.submit(Searcher.price, self.lot_cost, self.lot_time)
-        task = self.agenda.warm_up(self.best)
-        self._offer(searcher.anneal(self.best, task.seconds, *task.more))
+        annealer, multipliers = self.agenda.annealers[0], Multipliers(self.agenda.prices, -math.inf)
+        # The first run only loads it, and the second then knows how much time there is.
+        self._offer(searcher.anneal(self.best, 0.01, annealer, multipliers, heat=0.1))
         if (seconds := context.time_left - self._reserve / 5) > 0:
-            self._offer(searcher.anneal(self.best, seconds, *task.more[:-1], 1.0))
+            self._offer(searcher.anneal(self.best, seconds, annealer, multipliers, heat=1.0))
 
     @property
     def _reserve(self) -> float:
