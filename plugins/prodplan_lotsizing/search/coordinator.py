@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import sys
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 from prodplan import Context, Helper
@@ -11,7 +13,7 @@ from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
 from prodplan_lotsizing.search.agenda import Agenda, Task
 from prodplan_lotsizing.search.bounds import Proof, prove
-from prodplan_lotsizing.search.candidate import Candidate, candidate_of, lot_scale
+from prodplan_lotsizing.search.candidate import Candidate, Multipliers, candidate_of, lot_scale
 from prodplan_lotsizing.search.compiling import compile_in_background
 from prodplan_lotsizing.search.master import Master
 from prodplan_lotsizing.search.packing import first_candidate
@@ -23,6 +25,8 @@ _SMALL = 800
 _PRICING_SHARE, _PRICING_SHARE_WITH_CHANGEOVERS = 0.3, 0.03
 # A task ends in time for its plan to be checked, which takes longer the more lots it has.
 _RESERVE_SECONDS, _LOTS_CHECKED_A_SECOND = 0.1, 8000
+# How long it takes to load an annealer, and to start a helper that has.
+_LOADING_SECONDS, _HELPER_SECONDS = 0.5, 1.1
 
 
 class Coordinator:
@@ -48,6 +52,13 @@ class Coordinator:
         if context.should_stop():
             return
         compile_in_background(agenda.compilations)
+        if self._is_too_short_for_helpers():
+            self._anneal_here()
+        else:
+            self._share_out()
+
+    def _share_out(self) -> None:
+        context, agenda = self.context, self.agenda
         free = [
             context.helper(Searcher, self.problem, number, self.penalty)
             for number in range(context.workers)
@@ -67,6 +78,26 @@ class Coordinator:
                 self._offer(found := future.result())
                 agenda.note(task, found, former, self.best)
                 free.append(helper)
+
+    def _is_too_short_for_helpers(self) -> bool:
+        """A process that has not yet run a solver is new, and so would its helpers be."""
+        agenda, is_new = self.agenda, "mip" not in sys.modules
+        is_compiled = bool(agenda.compilations) and not agenda.is_compiling
+        return (
+            is_new and is_compiled and _LOADING_SECONDS < self.context.time_left < _HELPER_SECONDS
+        )
+
+    def _anneal_here(self) -> None:
+        """This process loads the annealer itself, and leaves the bound to a helper."""
+        context, searcher = self.context, Searcher(self.context, self.problem, 0, self.penalty)
+        if context.workers > 1:
+            helper = context.helper(Searcher, self.problem, 1, self.penalty)
+            helper.submit(Searcher.price, self.lot_cost, self.lot_time)
+        annealer, multipliers = self.agenda.annealers[0], Multipliers(self.agenda.prices, -math.inf)
+        # The first run only loads it, and the second then knows how much time there is.
+        self._offer(searcher.anneal(self.best, 0.01, annealer, multipliers, heat=0.1))
+        if (seconds := context.time_left - self._reserve / 5) > 0:
+            self._offer(searcher.anneal(self.best, seconds, annealer, multipliers, heat=1.0))
 
     @property
     def _reserve(self) -> float:
