@@ -6,6 +6,7 @@ import json
 import math
 import shlex
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any, NamedTuple
 
 from prodplan.domain.evaluation import Chart
@@ -59,7 +60,7 @@ def report_html(result: Result) -> str:
         tiles=list(_tiles(result, objective_name)),
         parts=_parts(result.parts),
         figures={name: value for name, value in result.stats.items() if _is_figure(name, value)},
-        charts=pictures(lambda: [*_plan_charts(result), *block_charts(result)], "plan"),
+        charts=pictures(lambda: chain(_plan_charts(result), block_charts(result)), "plan"),
         grids=_grids(result),
         progress=pictures(lambda: progress_charts(result, objective_name), "progress"),
         command=_command(result),
