@@ -10,7 +10,11 @@ MYPY = $(BIN)/mypy
 demo: $(VENV)/.installed
 	$(BIN)/prodplan solve examples/print_shop.toml
 
+# The tests start many processes, and each would otherwise compile the same code for itself.
 test: lint
+	$(BIN)/python -m compileall -q core plugins
+	$(BIN)/python -m prodplan_lotsizing.search.compiler lot_annealing & \
+	$(BIN)/python -m prodplan_lotsizing.search.compiler setup_annealing; wait
 	$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
 
 lint: $(VENV)/.installed-dev
