@@ -126,6 +126,14 @@ class Shop:
         return [self.item_at[item.name] for item in parents_first(self.problem)]
 
     @cached_property
+    def levels(self) -> Sequence[int]:
+        """Each item's longest way up to an end item."""
+        levels = [0] * len(self.items)
+        for i in self.parents_first:
+            levels[i] = max((levels[parent] + 1 for parent in self.parents[i]), default=0)
+        return levels
+
+    @cached_property
     def items_on(self) -> Sequence[Sequence[int]]:
         """The items that may run on each centre."""
         centres = range(len(self.centres))

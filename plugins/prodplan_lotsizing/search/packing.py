@@ -70,11 +70,9 @@ def _net_arrivals(loading: Loading, level: list[int]) -> Any:
 
 
 def _levels(shop: Shop) -> list[list[int]]:
-    depth: dict[int, int] = {}
     levels = defaultdict(list)
     for i in shop.parents_first:
-        depth[i] = max((depth[parent] + 1 for parent in shop.parents[i]), default=0)
-        levels[depth[i]].append(i)
+        levels[shop.levels[i]].append(i)
     return [levels[at] for at in sorted(levels)]
 
 

@@ -85,6 +85,10 @@ class Setups:
         previous, items = self.previous[cell], self.shop.items
         return previous is None or items[previous].family != items[cell[0]].family
 
+    def _open(self, family: Family) -> Any:
+        is_open_now = any(map(self._leads_now, self.members[family]))
+        return self.variables.binary("open" + self._label(family), is_open_now)
+
     def _label(self, family: Family) -> str:
         name, m, t = family
         return f"[{name},{self.shop.centres[m].name},{t + 1}]"
@@ -103,9 +107,7 @@ class Setups:
             stays = any(cell[0] not in variables.flexible for cell in cells)
             opened: Any = 1
             if not stays and any(cell in variables.window.free for cell in cells):
-                opened = variables.binary(
-                    "open" + self._label(family), any(map(self._leads_now, cells))
-                )
+                opened = self._open(family)
             self.opened[family] = opened
             variables.setup |= dict.fromkeys(cells, opened)
             variables.pay_for_setup(family[1:], *setups.pop(), opened)
@@ -117,9 +119,7 @@ class Setups:
             if family in self.opened:
                 continue
             if len(surcharges := set(map(self._surcharge, cells))) == 1:
-                opened = variables.binary(
-                    "open" + self._label(family), any(map(self._leads_now, cells))
-                )
+                opened = self._open(family)
                 variables.pay_for_setup(family[1:], *surcharges.pop(), opened)
             else:
                 opened = self._choose_the_first(family, cells)

@@ -53,13 +53,12 @@ def _items(shop: Shop) -> tuple[Any, Any]:
         items[name] = getattr(arrays, name)[:, 0]
     items["unmet_cost"] = (arrays.backlog_cost + arrays.lost_sale_cost)[:, 0]
     items["multiple"] = [item.lot_multiple or 0.0 for item in shop.items]
-    items["kind"] = shop.changeovers.kinds
+    items["kind"], items["level"] = shop.changeovers.kinds, shop.levels
     items["may_fall_short"] = [may_fall_short(shop, i) for i in range(len(items))]
     items["plans_ahead"] = items["may_lose"] | (items["may_wait"] & ~items["may_fall_short"])
     resources = {resource.name: at for at, resource in enumerate(shop.problem.resources, 1)}
     for i in shop.parents_first:
         item = items[i]
-        item["level"] = max((items["level"][parent] + 1 for parent in shop.parents[i]), default=0)
         item["first_part"] = len(links)
         links += [(factor, c) for c, factor in shop.components[i].items()]
         item["last_part"] = item["first_use"] = len(links)
