@@ -9,11 +9,15 @@ import prodplan
 from prodplan import Field
 from prodplan_flowline.plan import LARGEST_BUFFER, BufferPlan
 
+MOST_PALLETS = 1_000_000
+
 
 @attrs.frozen
 class Station:
     name: Annotated[str, Field("The station's name")]
-    rate: Annotated[float | None, Field("Parts per unit of working time", above=0)] = None
+    rate: Annotated[
+        float | None, Field("Parts per unit of one machine's working time", above=0)
+    ] = None
     scv: Annotated[
         float, Field("Squared coefficient of variation of the processing time", min=0, max=100)
     ] = 1.0
@@ -33,6 +37,9 @@ class Station:
         Field("Spaces behind it; absent, they are to be chosen", min=0, max=LARGEST_BUFFER),
     ] = None
     max_buffer: Annotated[int | None, Field("The most spaces that fit behind it", min=0)] = None
+    machines: Annotated[int, Field("Equal machines side by side", min=1, max=1_000)] = attrs.field(
+        default=1, kw_only=True
+    )
 
 
 @attrs.frozen
@@ -53,6 +60,10 @@ class FlowLineData(prodplan.Problem[BufferPlan]):
         float,
         Field("Largest half width of a simulated rate, as a share of it", min=1e-4, max=0.1),
     ] = 0.001
+    pallets: Annotated[
+        int | None,
+        Field("The most parts in the line at once; absent, any number", min=1, max=MOST_PALLETS),
+    ] = attrs.field(default=None, kw_only=True)
 
     @property
     def sense(self) -> prodplan.Sense:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from typing import Any
 
 from prodplan import Evaluation
@@ -10,9 +12,12 @@ from prodplan.toolkit import listed
 from prodplan_flowline.analysis.line import Line, Performance, Sizes
 from prodplan_flowline.analysis.markov_chain import is_small, solve_chain
 from prodplan_flowline.analysis.sampling import Purpose
-from prodplan_flowline.analysis.simulation import simulate
+from prodplan_flowline.analysis.simulation import Stop, simulate
 from prodplan_flowline.data import FlowLineData
 from prodplan_flowline.plan import MOST_SPACES, BufferPlan
+
+# `evaluate` is called with a plan alone, so a method that is short of time says so here.
+_stop: ContextVar[Stop | None] = ContextVar("stop", default=None)
 
 
 def evaluate(problem: FlowLineData, plan: BufferPlan) -> Evaluation:
@@ -39,10 +44,17 @@ def evaluate(problem: FlowLineData, plan: BufferPlan) -> Evaluation:
     return Evaluation(
         found.rate if target is None else float(sum(sizes)),
         violations=violations,
-        tables={"stations": list(_station_rows(line, sizes, found))},
+        warnings=[_cut_short_warning(found)] if found.cut_short else [],
+        tables={
+            "stations": list(_station_rows(line, sizes, found)),
+            "bottleneck": [_bottleneck_row(line, found)],
+        },
         stats={
             "rate": found.rate,
             "rate_half_width": found.half_width,
+            "wip": found.wip,
+            "wip_half_width": found.wip_half_width,
+            "flow_time": found.flow_time,
             "total_buffer": sum(sizes),
             "parts_simulated": found.parts_simulated,
             **problem.facts(),
@@ -54,7 +66,17 @@ def measure(line: Line, sizes: Sizes) -> Performance:
     """Exactly where that is quick, and otherwise on a sample that no method uses."""
     if is_small(line, sizes):
         return solve_chain(line, sizes)
-    return simulate(line, sizes, Purpose.CHECK)
+    return simulate(line, sizes, Purpose.CHECK, stop=_stop.get())
+
+
+@contextlib.contextmanager
+def cut_short_when(stop: Stop | None) -> Iterator[None]:
+    """Lets the evaluator's runs within this block end early."""
+    token = _stop.set(stop)
+    try:
+        yield
+    finally:
+        _stop.reset(token)
 
 
 def figure(rate: float, digits: int = 6) -> str:
@@ -75,16 +97,33 @@ def _size_breaches(problem: FlowLineData, given: Mapping[str, int]) -> Iterator[
         yield f"{last.name} is the last station, so it has no buffer."
 
 
+def _cut_short_warning(found: Performance) -> str:
+    return (
+        f"The time limit cut the simulation short after {found.parts_simulated:,} parts, so the "
+        "figures are rough. Raise the limit, or check the plan, which takes the whole run."
+    )
+
+
+def _bottleneck_row(line: Line, found: Performance) -> dict[str, Any]:
+    """The slowest station is also the one that waits least."""
+    return {
+        "station": line.slowest.name,
+        "own_rate": float(f"{line.slowest.own_rate:.12g}"),
+        "working_or_down": round(found.rate * line.slowest.own_time, 10),
+    }
+
+
 def _station_rows(line: Line, sizes: Sizes, found: Performance) -> Iterator[dict[str, Any]]:
     for k, stage in enumerate(line.stages):
         shares = {
-            "working": found.rate * stage.mean,
+            "working": found.rate * stage.mean / stage.machines,
             "blocked": found.blocked[k],
             "starved": found.starved[k],
-            "down": found.rate * stage.repair_time,
+            "down": found.rate * stage.repair_time / stage.machines,
         }
         yield {
             "station": stage.name,
+            **({"machines": stage.machines} if line.extra_machines else {}),
             "own_rate": float(f"{stage.own_rate:.12g}"),
             "buffer": sizes[k] if k < len(sizes) else None,
             **{state: round(share, 10) for state, share in shares.items()},

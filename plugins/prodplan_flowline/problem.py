@@ -8,6 +8,7 @@ import attrs
 
 from prodplan import Fault
 from prodplan.toolkit import listed
+from prodplan_flowline.analysis.features import FEATURES
 from prodplan_flowline.analysis.line import Line
 from prodplan_flowline.charts import charts
 from prodplan_flowline.data import FlowLineData, Station
@@ -16,6 +17,7 @@ from prodplan_flowline.plan import MOST_SPACES, BufferPlan
 from prodplan_flowline.reasons import obstacles, remedies
 
 MOST_STATIONS = 2_000
+_MOST_MACHINES = 10_000
 _EXTREME_TIME = 1e12
 _MOST_FAILURES_A_PART = 1e6
 
@@ -26,7 +28,8 @@ class FlowLine(FlowLineData):
 
     kind = "flow-line"
     plan_type = BufferPlan
-    headline_tables = ("stations",)
+    headline_tables = ("bottleneck", "stations")
+    optional_features = FEATURES
 
     evaluate = evaluate
     obstacles = obstacles
@@ -36,6 +39,9 @@ class FlowLine(FlowLineData):
     def validate(self) -> Iterable[Fault]:
         if len(self.stations) > MOST_STATIONS:
             message = f"a line may have {MOST_STATIONS:,} stations. Split it into shorter ones."
+            yield Fault(message, field="stations")
+        elif sum(station.machines for station in self.stations) > _MOST_MACHINES:
+            message = f"a line may have {_MOST_MACHINES:,} machines. Split it into shorter ones."
             yield Fault(message, field="stations")
         if self.total_buffer is not None and self.target_rate is not None:
             message = "total_buffer is given too, and they ask for different things. Remove one."
@@ -53,6 +59,8 @@ class FlowLine(FlowLineData):
             yield f"distribution has no effect for {names}: the time does not vary. Set scv."
         if last.max_buffer:
             yield f"max_buffer has no effect for {last.name}: the last station has no buffer."
+        if names := listed(x.name for x in stations if x.machines > (self.pallets or x.machines)):
+            yield f"Some machines always stand idle at {names}: there are fewer pallets than that."
 
     def facts(self) -> Mapping[str, Any]:
         """The slowest station, and its rate with breakdowns, which no buffers can beat."""

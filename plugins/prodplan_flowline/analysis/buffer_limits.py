@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
 
+from prodplan_flowline.analysis.counting import count_by_sum
 from prodplan_flowline.analysis.line import Sizes
 from prodplan_flowline.data import FlowLineData
 from prodplan_flowline.plan import LARGEST_BUFFER, Buffer, BufferPlan
@@ -33,6 +34,21 @@ class BufferLimits:
             problem.total_buffer or sum(station.buffer or 0 for station in stations),
         )
 
+    @classmethod
+    def worth_trying(cls, problem: FlowLineData) -> BufferLimits:
+        """Narrowed to sizes among which is a best allocation.
+
+        A space never lowers the rate. Nor does it raise it, once all pallets fit at its station.
+        """
+        limits = cls.of(problem)
+        if problem.pallets is None:
+            return limits
+        enough = limits.nearest([problem.pallets - each.machines for each in problem.stations[1:]])
+        if limits.total <= sum(enough):
+            return attrs.evolve(limits, most=enough)
+        sizes = attrs.evolve(limits, least=enough).even(limits.total)
+        return attrs.evolve(limits, least=sizes, most=sizes)
+
     @property
     def free(self) -> list[int]:
         """The buffers whose size is to be chosen."""
@@ -45,19 +61,28 @@ class BufferLimits:
         given = dict(plan.buffers)
         return tuple(given[name] for name in self.names)
 
-    def level(self, size: int) -> Sizes:
-        """Each buffer as near to this size as it may be."""
-        return tuple(min(max(size, a), b) for a, b in zip(self.least, self.most, strict=True))
+    def nearest(self, sizes: Iterable[int]) -> Sizes:
+        """Each buffer as near to its size as it may be."""
+        return tuple(map(min, map(max, sizes, self.least), self.most))
 
-    def even(self, total: int) -> Sizes:
-        """The most even allocation. Odd spaces go to the middle, where they tend to do most."""
-        size = bisect_right(range(total + 1), total, key=lambda each: sum(self.level(each))) - 1
-        sizes = list(self.level(size))
-        below_most = [k for k in self.free if sizes[k] < self.most[k]]
-        below_most.sort(key=lambda k: abs(2 * k + 1 - len(sizes)))
-        for k in below_most[: total - sum(sizes)]:
-            sizes[k] += 1
-        return tuple(sizes)
+    def even(self, total: int, beside: Sequence[int] = ()) -> Sizes:
+        """The most even allocation, counting the places `beside` each buffer as part of it."""
+        beside = beside or [0] * len(self.names)
+
+        def level(height: int) -> Sizes:
+            return self.nearest(height - places for places in beside)
+
+        heights = range(total + max(beside, default=0) + 1)
+        height = bisect_right(heights, total, key=lambda each: sum(level(each))) - 1
+        sizes, higher = level(height), level(height + 1)
+        # Odd spaces go to the middle, where they tend to do most.
+        rising = [k for k in self.free if sizes[k] < higher[k]]
+        rising.sort(key=lambda k: abs(2 * k + 1 - len(sizes)))
+        return changed(sizes, dict.fromkeys(rising[: total - sum(sizes)], 1))
+
+    def count_allocations(self, total: int) -> float:
+        spans = [most - least for least, most in zip(self.least, self.most, strict=True)]
+        return count_by_sum(spans, total - sum(self.least))[-1].item()
 
     def allocations(self, total: int) -> Iterator[Sizes]:
         """Every way to place this many spaces."""

@@ -30,8 +30,10 @@ class Sample:
     """An endless run of times for each station, repairs included."""
 
     def __init__(self, line: Line, purpose: Purpose, seed: int) -> None:
+        # Saved results of plain lines rest on samples that were chosen in the user's unit.
+        unit = line.slowest.own_time if line.extra_machines or line.pallets else 1.0
         self.sources = [
-            Source(stage, [int(purpose), seed, k, _fingerprint(stage)])
+            Source(stage, [int(purpose), seed, k, _fingerprint(stage, unit)])
             for k, stage in enumerate(line.stages)
         ]
 
@@ -43,9 +45,9 @@ class Sample:
         return times
 
 
-def _fingerprint(stage: Stage) -> int:
+def _fingerprint(stage: Stage, unit: float) -> int:
     # The evaluator has one seed, and without this it would err the same way on every line.
-    return zlib.crc32(f"{stage.own_time:.9g} {stage.own_scv:.9g}".encode())
+    return zlib.crc32(f"{stage.own_time / unit:.9g} {stage.service_scv:.9g}".encode())
 
 
 class Source:

@@ -170,7 +170,7 @@ def warn_where_inaccurate(context: prodplan.Context[BufferPlan], line: Line, siz
 
     small = [line.stages[k].name for k, size in enumerate(sizes) if size < _SMALL_BUFFER]
     warn(f"buffers under {_SMALL_BUFFER} spaces, as behind", small)
-    warn("an SCV over 1, as at", [stage.name for stage in line.stages if stage.own_scv > 1])
+    warn("an SCV over 1, as at", [stage.name for stage in line.stages if stage.service_scv > 1])
 
 
 def declines(problem: FlowLine, options: Options) -> str | None:

@@ -10,14 +10,17 @@ import prodplan
 from prodplan.toolkit import TOLERANCE, listed
 from prodplan_flowline.analysis.buffer_limits import BufferLimits
 from prodplan_flowline.analysis.line import Line, Sizes
-from prodplan_flowline.analysis.markov_chain import MOST_STATES, is_small, solve_chain
+from prodplan_flowline.analysis.markov_chain import (
+    MOST_STATES,
+    is_small,
+    largest_counts,
+    most_states,
+    solve_chain,
+)
 from prodplan_flowline.plan import BufferPlan
 from prodplan_flowline.problem import FlowLine
 
-_TOO_LARGE = (
-    f"The line's Markov chain would have over {MOST_STATES:,} states, which is the limit. "
-    "Use simulation-search."
-)
+_MOST_ALLOCATIONS = 500_000
 
 
 class _StoppedError(Exception):
@@ -51,9 +54,9 @@ class Enumeration:
         self, total: int, floor: float, on_bound: Callable[[float], None] = lambda _: None
     ) -> Iterator[Sizes]:
         """Allocations with a rate above `floor`, each faster than the one before."""
-        queue = [
-            (-self._line.slowest.own_rate, 0, each) for each in self._limits.allocations(total)
-        ]
+        if refusal := _too_many_allocations(self._limits, total):
+            raise prodplan.DeclinedError(refusal)
+        queue = [(-self._line.rate_limit, 0, each) for each in self._limits.allocations(total)]
         heapq.heapify(queue)
         while queue and -queue[0][0] > floor:
             negated, width, sizes = heapq.heappop(queue)
@@ -71,7 +74,7 @@ class Enumeration:
 
 
 def run(problem: FlowLine, context: prodplan.Context[BufferPlan]) -> None:
-    line, limits = Line.of(problem), BufferLimits.of(problem)
+    line, limits = Line.of(problem), BufferLimits.worth_trying(problem)
     enumeration = Enumeration(line, limits, context)
     try:
         if problem.target_rate is None:
@@ -114,12 +117,15 @@ def _fewest_spaces(
         return found is not None
 
     totals = range(least, min(sum(limits.most), least + MOST_STATES) + 1)
-    totals = totals[: bisect_left(totals, True, key=lambda n: not is_small(line, limits.even(n)))]
+    totals = totals[
+        : bisect_left(totals, True, key=lambda n: bool(_too_many_states(line, limits, n)))
+    ]
     # Small totals are quick to try, so the first that suffices is approached from below.
     low = high = 0
     while not suffices(totals[high]):
         if high == len(totals) - 1:
-            raise prodplan.DeclinedError(f"markov cannot reach this target. {_TOO_LARGE}")
+            refusal = _too_many_states(line, limits, totals[high] + 1)
+            raise prodplan.DeclinedError(f"markov cannot reach this target. {refusal}")
         context.report_bound(totals[high])
         low, high = high + 1, min(2 * high + 1, len(totals) - 1)
     fewest = totals[bisect_left(totals, True, low, high, key=suffices)]
@@ -128,17 +134,41 @@ def _fewest_spaces(
 
 
 def declines(problem: FlowLine) -> str | None:
-    line, limits = Line.of(problem), BufferLimits.of(problem)
-    if (problem.target_rate or 0) > line.slowest.own_rate * (1 + 2 * TOLERANCE):
-        # To hear that the target is out of reach helps more than a refusal.
+    line, limits = Line.of(problem), BufferLimits.worth_trying(problem)
+    beyond_limit = (problem.target_rate or 0) > line.rate_limit * (1 + 2 * TOLERANCE)
+    if beyond_limit or limits.total > sum(limits.most):
+        # To hear that the task is out of reach helps more than a refusal.
         return None
     if others := [stage.name for stage in line.stages if not stage.exponential]:
         return (
             "It needs exponential times and no breakdowns, which does not hold for "
             f"{listed(others)}. Use simulation-search."
         )
-    # Of all allocations, the even one has the most states.
-    return None if is_small(line, limits.even(limits.total)) else _TOO_LARGE
+    return _too_many_states(line, limits, limits.total) or _too_many_allocations(
+        limits, limits.total
+    )
+
+
+def _too_many_states(line: Line, limits: BufferLimits, total: int) -> str | None:
+    # Of all allocations, the one that makes the counts most even has the most states.
+    if is_small(line, limits.even(total, beside=largest_counts(line, (0,) * len(limits.names)))):
+        return None
+    counts = {"machine": line.machines, "space": total, "pallet": line.pallets}
+    causes = (f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)
+    return (
+        f"With {listed(causes)}, the line's Markov chain would have over "
+        f"{most_states(line):,} states, which is the limit. Use simulation-search."
+    )
+
+
+def _too_many_allocations(limits: BufferLimits, total: int) -> str | None:
+    """With few pallets a chain stays small, however many buffers there are."""
+    if limits.count_allocations(total) <= _MOST_ALLOCATIONS:
+        return None
+    return (
+        f"There are over {_MOST_ALLOCATIONS:,} ways to place {total:,} spaces, which is the limit. "
+        "Use simulation-search."
+    )
 
 
 @prodplan.hookimpl
@@ -152,5 +182,6 @@ def prodplan_methods() -> list[prodplan.Method]:
             summary="Exact, for exponential lines with a small Markov chain.",
             source="prodplan",
             declines=declines,
+            supports=("machines", "pallets"),
         )
     ]

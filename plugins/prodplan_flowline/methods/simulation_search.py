@@ -11,9 +11,8 @@ from prodplan.toolkit import TOLERANCE
 from prodplan_flowline.analysis.buffer_limits import BufferLimits
 from prodplan_flowline.analysis.line import Line, Performance, Sizes
 from prodplan_flowline.analysis.markov_chain import is_small
-from prodplan_flowline.analysis.recursion import Run
 from prodplan_flowline.analysis.sampling import Purpose, Sample
-from prodplan_flowline.analysis.simulation import CHUNK, chunks_to_forget, simulate
+from prodplan_flowline.analysis.simulation import CHUNK, chunks_to_forget, simulate, start_run
 from prodplan_flowline.plan import LARGEST_BUFFER, BufferPlan
 from prodplan_flowline.problem import FlowLine
 from prodplan_flowline.search.moves import LocalSearch
@@ -36,7 +35,11 @@ class Search:
     def __init__(
         self, problem: FlowLine, context: prodplan.Context[BufferPlan], threads: ThreadPoolExecutor
     ) -> None:
-        self.line, self.limits, self.context = Line.of(problem), BufferLimits.of(problem), context
+        self.line, self.limits, self.context = (
+            Line.of(problem),
+            BufferLimits.worth_trying(problem),
+            context,
+        )
         self._target = problem.target_rate
         self._simulator = Simulator(self.line, threads, context.workers, self._should_stop)
         self._verdicts: dict[Sizes, bool] = {}
@@ -49,7 +52,7 @@ class Search:
         given = [self.limits.sizes(self.context.start)] if self.context.start else []
         for sizes in (best, *given):
             self.report(sizes)
-        at_the_limit = (self.context.objective or 0) >= self.line.slowest.own_rate * (1 - TOLERANCE)
+        at_the_limit = (self.context.objective or 0) >= self.line.rate_limit * (1 - TOLERANCE)
         if at_the_limit or len(self.limits.free) < 2:
             return
         rounds = self._rounds(total)
@@ -145,7 +148,7 @@ class Search:
     def _estimate(self, sizes: Sizes) -> Performance:
         if sizes not in self._estimates:
             # Loading the recursion happens once, and must not count towards the time held back.
-            Run(self.line, sizes).feed(Sample(self.line, Purpose.ESTIMATE, 0).draw(1))
+            start_run(self.line, sizes).feed(Sample(self.line, Purpose.ESTIMATE, 0).draw(1))
             started = time.monotonic()
             self._estimates[sizes] = simulate(self.line, sizes, Purpose.ESTIMATE, self.context.seed)
             self._seconds_to_simulate = max(self._seconds_to_simulate, time.monotonic() - started)
@@ -184,5 +187,6 @@ def prodplan_methods() -> list[prodplan.Method]:
             run,
             summary="Moves spaces between buffers, judged by fast simulation.",
             source="prodplan",
+            supports=("machines", "pallets"),
         )
     ]

@@ -10,8 +10,9 @@ import attrs
 
 from prodplan.toolkit import np
 from prodplan_flowline.analysis.line import Line, Sizes
-from prodplan_flowline.analysis.recursion import Run
+from prodplan_flowline.analysis.run import Run
 from prodplan_flowline.analysis.sampling import Floats, Purpose, Sample
+from prodplan_flowline.analysis.simulation import start_run
 
 BATCHES = 32
 
@@ -53,18 +54,18 @@ class Selection:
     def rates(self, allocations: Sequence[Sizes]) -> list[float]:
         """Each allocation's rate over the whole sample."""
         new = [sizes for sizes in dict.fromkeys(allocations) if sizes not in self._rates]
-        width = _group_size(new)
+        width = _group_size(self._simulator.line, new)
         for at in range(0, len(new), width):
             group = new[at : at + width]
-            times = sum(self._batches([Run(self._simulator.line, sizes) for sizes in group]))
+            times = sum(self._batches([start_run(self._simulator.line, sizes) for sizes in group]))
             self._rates.update(zip(group, np.divide(BATCHES * self._parts, times), strict=True))
         return [self._rates[sizes] for sizes in allocations]
 
     def select(self, incumbent: Sizes, candidates: Iterable[Sizes]) -> Sizes:
         """The fastest allocation. Only those that stay close to the best run the whole sample."""
         group = list(dict.fromkeys([incumbent, *candidates]))
-        del group[_group_size(group) :]
-        runs = [Run(self._simulator.line, sizes) for sizes in group]
+        del group[_group_size(self._simulator.line, group) :]
+        runs = [start_run(self._simulator.line, sizes) for sizes in group]
         times = np.empty((0, len(group)))
         for batch in self._batches(runs):
             times = np.vstack([times, batch])
@@ -104,9 +105,9 @@ class Selection:
         return [time for part in (feed_from(0), *others) for time in part]
 
 
-def _group_size(allocations: Sequence[Sizes]) -> int:
-    slots = max((sum(sizes) + 5 * len(sizes) for sizes in allocations), default=0)
-    return max(2, _SLOTS_IN_MEMORY // (1 + slots))
+def _group_size(line: Line, allocations: Sequence[Sizes]) -> int:
+    largest = max(allocations, key=sum, default=(0,) * (len(line.stages) - 1))
+    return max(2, _SLOTS_IN_MEMORY // start_run(line, largest).slots)
 
 
 def _survivors(times: Floats) -> list[int]:
