@@ -82,7 +82,7 @@ class BufferLimits:
 
     def count_allocations(self, total: int) -> float:
         spans = [most - least for least, most in zip(self.least, self.most, strict=True)]
-        return count_by_sum(spans, total - sum(self.least))[-1].item()
+        return float(count_by_sum(spans, total - sum(self.least))[-1])
 
     def allocations(self, total: int) -> Iterator[Sizes]:
         """Every way to place this many spaces."""

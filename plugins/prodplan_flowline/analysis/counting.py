@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 from prodplan.toolkit import np
@@ -10,7 +11,7 @@ from prodplan_flowline.analysis.sampling import Floats
 _MANY = 1e9
 
 
-def count_by_sum(tops: Iterable[int], largest_sum: int, enough: float = float("inf")) -> Floats:
+def count_by_sum(tops: Iterable[int], largest_sum: int, enough: float = math.inf) -> Floats:
     """For each sum up to the largest, the ways to make it from one number in 0 to each top.
 
     Counts stop at a billion, and counting stops once they come to more than `enough`.

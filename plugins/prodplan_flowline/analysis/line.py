@@ -158,5 +158,7 @@ class Performance:
 
     def reaches(self, target: float) -> bool:
         """Whether the interval does not lie wholly under the target."""
+        # The wide interval of a run that was cut short must not help a plan to pass.
+        allowance = -self.half_width if self.cut_short else self.half_width
         # Rates come in any unit, so the allowance is a share of the target and has no floor.
-        return self.rate + self.half_width >= target * (1 - TOLERANCE)
+        return self.rate + allowance >= target * (1 - TOLERANCE)

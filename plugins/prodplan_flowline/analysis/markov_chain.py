@@ -37,7 +37,7 @@ def count_states(line: Line, sizes: Sizes) -> float:
     tops = largest_counts(line, sizes)
     if line.pallets is None or line.pallets >= sum(tops):
         return math.prod(top + 1.0 for top in tops)
-    return count_by_sum(tops, min(line.pallets, MOST_STATES), enough=MOST_STATES).sum().item()
+    return float(count_by_sum(tops, min(line.pallets, MOST_STATES), enough=MOST_STATES).sum())
 
 
 def largest_counts(line: Line, sizes: Sizes) -> list[int]:

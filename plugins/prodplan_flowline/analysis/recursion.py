@@ -29,7 +29,7 @@ class Recursion(Run):
         self._hands = np.cumsum(counts, dtype=np.uint32) if line.extra_machines else None
         # A ring of the times at which the pallets that are not in hand come back.
         self._returns = np.zeros(line.pallets - line.extra_machines if line.pallets else 0)
-        self._parts = 0
+        self._parts, self._no_log = 0, np.empty((0, 0))
         self.slots = sum(sizes) + 5 * line.machines + len(self._returns)
 
     @staticmethod
@@ -43,6 +43,15 @@ class Recursion(Run):
         return line.pallets is None or line.pallets > line.extra_machines
 
     def feed(self, times: Floats, tally: bool = False) -> float:
+        return self._feed(times, tally, self._no_log)
+
+    def departures(self, times: Floats) -> Floats:
+        """Feeds the times, and returns each step's departures: a row a step, a column a station."""
+        log = np.empty(times.shape[::-1])
+        self._feed(times, False, log)
+        return log
+
+    def _feed(self, times: Floats, tally: bool, log: Floats) -> float:
         before = self._left[-1]
         time_in_line = compiled(_advance)(
             times,
@@ -58,6 +67,7 @@ class Recursion(Run):
             tally,
             self.starved,
             self.blocked,
+            log,
         )
         self._parts += times.shape[1]
         elapsed = float(self._left[-1] - before)
@@ -80,6 +90,7 @@ def _advance(
     tally: bool,
     starved: Floats,
     blocked: Floats,
+    log: Floats,
 ) -> float:
     """Returns the sum of the last station's departures, less that of the first one's starts."""
     # Conditional expressions compile sooner than `max`, and to a single instruction.
@@ -109,6 +120,9 @@ def _advance(
             left[k] = rings[upstream] = arrival
             upstream = slot
         time_in_line += arrival - start
+        if len(log):
+            for k in range(len(left)):
+                log[part, k] = left[k]
         if len(returns):
             returns[pallet] = arrival
             pallet = pallet + 1 if pallet + 1 < len(returns) else 0

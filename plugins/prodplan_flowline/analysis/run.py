@@ -5,6 +5,7 @@ from __future__ import annotations
 import abc
 import functools
 from collections.abc import Callable
+from typing import Any
 
 from prodplan.toolkit import np
 from prodplan_flowline.analysis.line import Line
@@ -30,11 +31,11 @@ class Run(abc.ABC):
 
 
 @functools.cache
-def compiled(function: Callable[..., float]) -> Callable[..., float]:
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     import numba
 
     try:
-        kernel: Callable[..., float] = numba.njit(cache=True, nogil=True)(function)
+        kernel: Callable[..., Any] = numba.njit(cache=True, nogil=True)(function)
     except RuntimeError:
         # There is no folder that numba may write to.
         kernel = numba.njit(nogil=True)(function)

@@ -79,16 +79,16 @@ class _Batches:
         longest = _MOST_STEPS_AT_FIRST // _BATCHES // (CHUNK * self._stations)
         self._chunks = max(1, min(chunks_to_forget(line, sum(sizes)), longest))
         self._unit = line.slowest.own_time
-        self._expected = np.array([0, 0, *(stage.service_time for stage in line.stages)])
+        self._expected: Floats = np.array([0, 0, *(stage.service_time for stage in line.stages)])
         # A row a batch, and all for one part: its time in the line, the time since the last one,
         # and how much slower than its mean each station was.
-        self._rows: list[Floats] = []
+        self._rows, self._count = np.empty((2 * _BATCHES, len(self._expected))), 0
         for _ in range(_WARM_UP_BATCHES * self._chunks):
             self.run.feed(sample.draw(CHUNK))
 
     @property
     def parts(self) -> int:
-        return len(self._rows) * self._chunks * CHUNK
+        return self._count * self._chunks * CHUNK
 
     @property
     def steps(self) -> int:
@@ -96,14 +96,15 @@ class _Batches:
 
     def extend(self) -> bool:
         """Runs on to the next look at the intervals. Says whether it got there."""
-        for _ in range(max(_BATCHES - len(self._rows), _BATCHES_BETWEEN_LOOKS)):
-            if len(self._rows) >= _FEWEST_BATCHES and self._stop and self._stop(self.steps):
+        for _ in range(max(_BATCHES - self._count, _BATCHES_BETWEEN_LOOKS)):
+            if self._count >= _FEWEST_BATCHES and self._stop and self._stop(self.steps):
                 self.cut_short = True
                 return False
-            self._rows.append(self._next_row())
-        if len(self._rows) == 2 * _BATCHES:
-            rows = np.array(self._rows)
-            self._rows, self._chunks = list((rows[::2] + rows[1::2]) / 2), 2 * self._chunks
+            self._rows[self._count] = self._next_row()
+            self._count += 1
+        if self._count == 2 * _BATCHES:
+            self._rows[:_BATCHES] = (self._rows[::2] + self._rows[1::2]) / 2
+            self._count, self._chunks = _BATCHES, 2 * self._chunks
         return True
 
     def _next_row(self) -> Floats:
@@ -117,12 +118,12 @@ class _Batches:
 
     def pace(self) -> tuple[float, float]:
         """The time between parts, against that of the slowest station, and its half width."""
-        rows = np.array(self._rows) / self._unit
+        rows = self._rows[: self._count] / self._unit
         return _mean_and_half_width(rows[:, 1], rows[:, 2:])
 
     def wip(self) -> tuple[float, float]:
         """A ratio of two means, so it is each batch's departure from that ratio that counts."""
-        rows = np.array(self._rows) / self._unit
+        rows = self._rows[: self._count] / self._unit
         ratio, pace = rows[:, 0].sum() / rows[:, 1].sum(), rows[:, 1].mean()
         shift, error = _mean_and_half_width((rows[:, 0] - ratio * rows[:, 1]) / pace, rows[:, 2:])
         return float(ratio + shift), error

@@ -21,6 +21,8 @@ from prodplan_flowline.plan import BufferPlan
 from prodplan_flowline.problem import FlowLine
 
 _MOST_ALLOCATIONS = 500_000
+# Only a loop has a small chain on more buffers, and there a section is hardly quicker to solve.
+_WIDEST_SECTION = 8
 
 
 class _StoppedError(Exception):
@@ -63,7 +65,7 @@ class Enumeration:
             on_bound(-negated)
             if self._context.should_stop():
                 raise _StoppedError
-            if width + 1 < len(sizes):
+            if width < min(len(sizes) - 1, _WIDEST_SECTION) and (0, sizes) not in self._rates:
                 width += 1
                 sections = range(len(sizes) - width + 1)
                 bound = min(self.rate(sizes[k : k + width], k) for k in sections)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -13,8 +14,10 @@ from prodplan_flowline.analysis.line import Line, Performance, Sizes
 from prodplan_flowline.analysis.markov_chain import is_small
 from prodplan_flowline.analysis.sampling import Purpose, Sample
 from prodplan_flowline.analysis.simulation import CHUNK, chunks_to_forget, simulate, start_run
+from prodplan_flowline.evaluate import cut_short_when
 from prodplan_flowline.plan import LARGEST_BUFFER, BufferPlan
 from prodplan_flowline.problem import FlowLine
+from prodplan_flowline.search.critical_path import level_gains
 from prodplan_flowline.search.moves import LocalSearch
 from prodplan_flowline.search.ranking_and_selection import (
     BATCHES,
@@ -25,10 +28,14 @@ from prodplan_flowline.search.ranking_and_selection import (
 
 # For each round: a batch's length against the evaluator's, and the reach of the first moves.
 _ROUNDS = ((1 / 4, 1 / 2), (1, 1 / 4), (4, 1 / 8), (16, 1 / 16))
+_EARLY_ROUNDS = 2
 _MOST_STEPS_A_PASS = 1_000_000_000
 _SHORTEST_BATCH = 200
 # Growing an allocation from nothing takes twenty passes, which a longer line cannot afford.
 _MOST_BUFFERS_TO_GROW = 100
+_MOST_BUFFERS_TO_TRY_SINGLY = 20
+# So few steps fit in the second that a method has after the deadline.
+_STEPS_NEVER_CUT = 10_000_000
 
 
 class Search:
@@ -47,25 +54,42 @@ class Search:
         self._seconds_to_simulate = 0.0
 
     def highest_rate(self, total: int) -> None:
-        best = self.limits.even(total)
-        # What the user gave may be the best there is, and then needs an estimate too.
+        best, rounds = self.limits.even(total), self._rounds(total)
+        levelled = self._levelled(best, rounds[-1][0].selection)
+        if levelled != best:
+            # The short samples of the early rounds would only spoil it.
+            best, rounds = levelled, rounds[_EARLY_ROUNDS:]
+        self.report(best)
         given = [self.limits.sizes(self.context.start)] if self.context.start else []
-        for sizes in (best, *given):
+        # What the user gave may be the best there is, and then needs an estimate too.
+        for sizes in given:
             self.report(sizes)
         at_the_limit = (self.context.objective or 0) >= self.line.rate_limit * (1 - TOLERANCE)
         if at_the_limit or len(self.limits.free) < 2:
             return
-        rounds = self._rounds(total)
         with contextlib.suppress(OutOfTimeError):
             first = rounds[0][0]
-            if len(self.limits.free) <= _MOST_BUFFERS_TO_GROW:
-                given.append(first.resized(self.limits.least, total))
-            best = first.selection.select(best, given)
+            others = [sizes for sizes in given if sizes == self.limits.nearest(sizes)]
+            if len(rounds) == len(_ROUNDS) and len(self.limits.free) <= _MOST_BUFFERS_TO_GROW:
+                others.append(first.resized(self.limits.least, total))
+            best = first.selection.select(best, others)
             for local_search, reach in rounds:
                 for better in local_search.improvements(best, reach):
                     best = better
                 self.report(best)
         self.report(best)
+
+    def _levelled(self, even: Sizes, selection: Selection) -> Sizes:
+        """On a long line, the allocation from critical paths, if it beats the even one."""
+        if len(self.limits.free) <= _MOST_BUFFERS_TO_TRY_SINGLY or self.line.constant:
+            return even
+        # The first plan has yet to be evaluated.
+        reserve = self.context.time_left / 2
+        stop = functools.partial(self.context.should_stop, reserve)
+        found = level_gains(self.line, self.limits, sum(even), self.context.seed, stop)
+        with contextlib.suppress(OutOfTimeError):
+            return selection.select(found, [even]) if found != even else even
+        return found
 
     def fewest_spaces(self, target: float) -> None:
         with contextlib.suppress(OutOfTimeError):
@@ -82,7 +106,8 @@ class Search:
     def _any_that_reaches(self, target: float) -> Sizes | None:
         """The user's start, or else an even allocation, doubled until it suffices."""
         if self.context.start:
-            self.report(sizes := self.limits.sizes(self.context.start))
+            # It loses only spaces that no pallet can reach.
+            self.report(sizes := self.limits.nearest(self.limits.sizes(self.context.start)))
             return sizes
         least, extra = sum(self.limits.least), 0
         most = min(sum(self.limits.most), least + LARGEST_BUFFER)
@@ -137,8 +162,10 @@ class Search:
         if screened and not self._estimate(sizes).reaches(self._target or 0.0):
             return False
         plan = self.limits.plan(sizes)
-        if not self.context.report(plan).feasible:
-            return False
+        # A rough figure is better than no plan, but it must not displace a precise one.
+        with cut_short_when(None if self.context.plan or insist else self._is_late):
+            if not self.context.report(plan).feasible:
+                return False
         if self.context.plan == plan and (screened or not self.context.should_stop()):
             estimate = self._estimate(sizes)
             self.context.report(plan, estimate.rate)
@@ -150,7 +177,9 @@ class Search:
             # Loading the recursion happens once, and must not count towards the time held back.
             start_run(self.line, sizes).feed(Sample(self.line, Purpose.ESTIMATE, 0).draw(1))
             started = time.monotonic()
-            self._estimates[sizes] = simulate(self.line, sizes, Purpose.ESTIMATE, self.context.seed)
+            self._estimates[sizes] = simulate(
+                self.line, sizes, Purpose.ESTIMATE, self.context.seed, self._is_late
+            )
             self._seconds_to_simulate = max(self._seconds_to_simulate, time.monotonic() - started)
         return self._estimates[sizes]
 
@@ -159,9 +188,14 @@ class Search:
         reserve = 3 * self._seconds_to_simulate
         return self.context.plan is not None and self.context.should_stop(reserve)
 
+    def _is_late(self, steps: int) -> bool:
+        return steps >= _STEPS_NEVER_CUT and self.context.should_stop()
+
     def warn_if_imprecise(self) -> None:
         found = self.context.plan and self._estimates.get(self.limits.sizes(self.context.plan))
-        if found and found.half_width > self.line.precision * found.rate * (1 + TOLERANCE):
+        if not found or found.cut_short:
+            return
+        if found.half_width > self.line.precision * found.rate * (1 + TOLERANCE):
             self.context.warn(
                 "The line varies so much that the longest run allowed knows its rate only to "
                 f"{found.half_width / found.rate:.2%}."

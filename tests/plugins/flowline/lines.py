@@ -1,5 +1,7 @@
 """Small lines, and answers for them that share no code with the plugin."""
 
+from itertools import zip_longest
+
 import numpy as np
 
 import prodplan
@@ -8,11 +10,11 @@ from prodplan_flowline import Buffer, BufferPlan, FlowLine, Station
 BLOCKING = ("after-service", "before-service")
 
 
-def line_of(rates, buffers=(), *, each=None, **fields):
+def line_of(rates, buffers=(), *, machines=None, each=None, **fields):
     """Stations S1, S2 and so on. `each` holds further fields for all of them."""
     stations = [
-        Station(f"S{k + 1}", rate, buffer=buffers[k] if k < len(buffers) else None, **(each or {}))
-        for k, rate in enumerate(rates)
+        Station(f"S{k + 1}", rate, buffer=buffer, machines=count or 1, **(each or {}))
+        for k, (rate, buffer, count) in enumerate(zip_longest(rates, buffers, machines or ()))
     ]
     return FlowLine(stations, **fields)
 

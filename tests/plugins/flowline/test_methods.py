@@ -2,14 +2,18 @@ import itertools
 import random
 
 import attrs
+import numpy as np
 import pytest
 
 import prodplan
 from prodplan.testing import check_method, generated
 from prodplan_flowline import FlowLine, Station
+from prodplan_flowline.analysis.buffer_limits import BufferLimits
 from prodplan_flowline.analysis.line import Line
 from prodplan_flowline.analysis.sampling import Purpose, Sample
+from prodplan_flowline.methods import simulation_search
 from prodplan_flowline.methods.discrete_lp import capacities
+from prodplan_flowline.search import critical_path, moves
 from tests.plugins.flowline.lines import (
     BLOCKING,
     departures,
@@ -74,6 +78,41 @@ def test_the_search_finds_the_slow_pair_of_a_long_line():
     result = solve(problem)
     assert sizes_of(result)[3] >= 9
     assert result.objective > 1.08 * prodplan.check(problem, plan_of([2] * 9)).objective
+
+
+@pytest.mark.parametrize("blocking", BLOCKING)
+@pytest.mark.parametrize("fields", [{}, {"machines": [1, 2, 3] * 8, "pallets": 60}])
+def test_critical_paths_find_the_slow_pair_within_limits(monkeypatch, blocking, fields):
+    monkeypatch.setattr(critical_path, "_MOVES", 20)
+    speeds = [2] * 11 + [1, 1] + [2] * 11
+    rates = np.divide(speeds, fields.get("machines", 1))
+    problem = line_of(
+        rates, [5], each={"max_buffer": 6}, blocking=blocking, total_buffer=40, **fields
+    )
+    limits = BufferLimits.of(problem)
+    sizes = critical_path.level_gains(Line.of(problem), limits, 40, 0, lambda: False)
+    assert (sum(sizes), sizes[0], sizes[11], max(sizes)) == (40, 5, 6, 6)
+    assert sum(sizes[9:14]) > 2 * sum(sizes[18:])
+
+
+def test_a_long_line_starts_from_its_critical_paths(monkeypatch):
+    monkeypatch.setattr(critical_path, "_MOVES", 20)
+    monkeypatch.setattr(moves, "_STEPS_A_SELECTION", 0)
+    problem = line_of([2] * 11 + [1, 1] + [2] * 11, total_buffer=46, precision=0.01)
+    first = solve(problem).history[0].objective
+    assert first > 1.1 * prodplan.check(problem, plan_of([2] * 23)).objective
+
+
+def test_the_time_limit_cuts_the_first_evaluation_short(monkeypatch):
+    monkeypatch.setattr(simulation_search, "_STEPS_NEVER_CUT", 0)
+    problem = line_of([1, 1], [2], each={"scv": 0.5})
+    result, whole = solve(problem, time_limit=1e-6), prodplan.check(problem, plan_of([2]))
+    assert result.stats["parts_simulated"] < whole.stats["parts_simulated"] / 10
+    assert abs(result.objective - whole.objective) < result.stats["rate_half_width"]
+    assert "cut the simulation short" in result.warnings[0]
+    assert not whole.warnings
+    target = line_of([1, 1], each={"scv": 0.5}, target_rate=whole.objective * 1.003)
+    assert sizes_of(solve(target, time_limit=1e-6)) > [2]
 
 
 def test_two_equal_bottlenecks_are_both_relieved():
@@ -190,6 +229,11 @@ def test_the_discrete_model_allocates_within_limits_and_warns(solver):
         ("markov", line_of([1] * 30, total_buffer=300), "states"),
         ("markov", line_of([1] * 30, target_rate=0.9), "states"),
         ("markov", line_of([1] * 9, target_rate=0.99), "states"),
+        ("markov", line_of([1] * 3, [0, 0], machines=[200] * 3), "600 machines, .* states"),
+        ("markov", line_of([1] * 2_000, [9] * 1_999, pallets=10**4), "10,000 pallets, .* states"),
+        ("markov", line_of([1] * 40, total_buffer=20, pallets=2), "ways to place 20 spaces"),
+        ("discrete-lp", line_of([1, 1], [1], machines=[1, 2]), "no parallel machines"),
+        ("continuous-lp", line_of([1, 1], [1], pallets=2), "no pallets"),
         ("discrete-lp", line_of([1, 1], target_rate=0.5), "target_rate"),
         ("discrete-lp", line_of([1, 1e9], [1]), "period_length"),
         ("discrete-lp", line_of([1] * 200, total_buffer=9), "variables"),

@@ -1,3 +1,5 @@
+import re
+
 import attrs
 import pytest
 from matplotlib.figure import Figure
@@ -8,6 +10,7 @@ from tests.plugins.flowline.lines import line_of, plan_of, solve
 from tests.support import ROOT
 
 EXAMPLE = ROOT / "examples" / "assembly_line.toml"
+LOOP = ROOT / "examples" / "pallet_loop.toml"
 
 
 def with_lathe(lathe, **fields):
@@ -20,6 +23,7 @@ def with_lathe(lathe, **fields):
     [
         ({"rate": 0, "buffer": 1}, {}, "rate: 0 is out of range"),
         ({"rate": 1, "buffer": -1}, {}, "buffer: -1 is out of range"),
+        ({"rate": 1, "buffer": 1, "machines": 0}, {}, "machines: 0 is out of range.* at least 1"),
         (
             {"rate": 1, "buffer": 4},
             {"total_buffer": 5},
@@ -50,6 +54,15 @@ def test_bad_lines_are_refused():
         line_of([1, 1], total_buffer=1, target_rate=0.5)
     with pytest.raises(prodplan.InputError, match=r"\(S2\), buffer: the last station"):
         line_of([1, 1], [1, 1])
+    with pytest.raises(prodplan.InputError, match=r"pallets: 0 is out of range.* at least 1"):
+        line_of([1, 1], [1], pallets=0)
+    with pytest.raises(prodplan.InputError, match="may have 10,000 machines"):
+        line_of([1] * 11, [1] * 10, machines=[1_000] * 11)
+
+
+def test_machines_that_no_pallet_can_reach_get_a_warning():
+    (warning,) = line_of([1, 1], [1], machines=[2, 3], pallets=2).data_warnings()
+    assert "stand idle at S2:" in warning
 
 
 @pytest.mark.parametrize(
@@ -97,6 +110,8 @@ def test_a_target_is_met_unless_the_interval_lies_wholly_under_it():
         (with_lathe({"rate": 1, "max_buffer": 3}, total_buffer=9), "Saw and Lathe can take only 5"),
         (line_of([1], total_buffer=1), "one station has no buffer"),
         (line_of([2, 1, 2], each={"scv": 0}, target_rate=1.5), "S2 makes 1 even"),
+        (line_of([2, 0.4], machines=[1, 2], target_rate=0.9), "S2, with its 2 machines, makes 0.8"),
+        (line_of([1, 1], [0], pallets=9, target_rate=0.9), "9 pallets and the largest buffers"),
     ],
 )
 def test_an_impossible_task_has_a_reason_and_a_remedy(problem, reason):
@@ -129,9 +144,10 @@ def test_the_generator_follows_the_test_beds():
         prodplan.generate("flow-line", buffer=10**9)
 
 
+@pytest.mark.parametrize("example", [EXAMPLE, LOOP], ids=["open", "loop"])
 @pytest.mark.parametrize("path", ["line.json", "line.toml", "line.xlsx", "line/"])
-def test_the_example_survives_every_format(tmp_path, path):
-    problem = prodplan.load(EXAMPLE)
+def test_the_examples_survive_every_format(tmp_path, path, example):
+    problem = prodplan.load(example)
     problem.save(f"{tmp_path}/{path}")
     assert prodplan.load(tmp_path / path) == problem
 
@@ -139,7 +155,7 @@ def test_the_example_survives_every_format(tmp_path, path):
 def test_the_example_solves_and_checks_at_the_console(cli, tmp_path):
     solved = cli("solve", EXAMPLE, "--with", "precision=0.02", "-o", "plan.json")
     assert solved.status == 0, solved.err
-    assert "Bearing press" in solved.out
+    assert re.search(r"Bottleneck station own rate working or down \S+ Gear set 0.54", solved.words)
     result = prodplan.load_result(tmp_path / "plan.json")
     problem = prodplan.load(EXAMPLE, precision=0.02)
     assert prodplan.check(problem, result.plan).objective == result.objective
@@ -159,3 +175,15 @@ def test_charts_stay_bounded_and_show_the_bottleneck(count, titles):
         assert chart.height < 11
         assert ("40 of 90" in chart.caption) == (count == 90)
     assert figures[0].axes[0].get_yticklabels()[-1].get_text() == "Slowest"
+
+
+def test_a_loop_has_the_curve_of_its_pallets():
+    # Three equal stations that never block make n / (n + 2) with n pallets.
+    problem = line_of([1, 1, 1], [20, 20], pallets=5)
+    *_, chart = problem.charts(solve(problem, "markov"))
+    chart.draw(figure := Figure())
+    (counts, rates), (_, flow_times) = (axes.lines[0].get_data() for axes in figure.axes)
+    assert list(counts) == list(range(1, 13))
+    assert rates == pytest.approx([n / (n + 2) for n in counts])
+    # A pallet that waits before the first station carries no part.
+    assert flow_times == pytest.approx([2 * (n + 2) / 3 + 1 for n in counts])

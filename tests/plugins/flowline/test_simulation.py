@@ -8,7 +8,7 @@ from prodplan_flowline import FlowLine, Station
 from prodplan_flowline.analysis import simulation
 from prodplan_flowline.analysis.line import Line
 from prodplan_flowline.analysis.markov_chain import solve_chain
-from prodplan_flowline.analysis.recursion import Run
+from prodplan_flowline.analysis.recursion import Recursion
 from prodplan_flowline.analysis.sampling import Purpose, Sample
 from prodplan_flowline.analysis.simulation import simulate
 from tests.plugins.flowline.lines import BLOCKING, departures, line_of, plan_of, queue_rate
@@ -60,7 +60,7 @@ def test_samples_for_different_purposes_differ():
 @pytest.mark.parametrize("sizes", [(), (0,), (3, 0, 1, 7), (500, 2)])
 def test_the_compiled_recursion_equals_the_written_one(blocking, sizes):
     times = np.random.default_rng(0).exponential(size=(len(sizes) + 1, 300))
-    run = Run(Line.of(line_of([1] * len(times), sizes, blocking=blocking)), sizes)
+    run = Recursion(Line.of(line_of([1] * len(times), sizes, blocking=blocking)), sizes)
     ends = np.cumsum([run.feed(piece.copy()) for piece in np.split(times, [1, 50, 170], axis=1)])
     assert ends == pytest.approx(departures(times, sizes, blocking)[-1, [0, 49, 169, 299]])
 

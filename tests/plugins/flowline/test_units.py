@@ -33,13 +33,15 @@ def test_the_unit_of_time_changes_no_proof(seed):
     [
         ("simulation-search", None, {"total_buffer": 4}),
         ("simulation-search", None, {"target_rate": 0.6}),
+        ("simulation-search", None, {"buffers": [1, 2], "machines": [1, 2, 1], "pallets": 4}),
         ("discrete-lp", {"periods": 100, "warm_up": 10}, {"total_buffer": 9}),
         ("continuous-lp", {"parts": 100, "warm_up": 10}, {"buffers": [1, 2]}),
     ],
 )
 def test_the_unit_of_time_changes_no_estimate(method, options, task, monkeypatch):
-    # Otherwise the unit picks another random sample, as a seed would.
-    monkeypatch.setattr(sampling, "_fingerprint", lambda stage: 0)
+    if not task.keys() & {"machines", "pallets"}:
+        # On a plain line the unit picks another random sample, as a seed would.
+        monkeypatch.setattr(sampling, "_fingerprint", lambda stage, unit: 0)
     each = {"scv": 0.5, "mtbf": 40, "mttr": 2}
     problem = line_of([1.3, 0.9, 1], each=each, precision=0.02, **task)
     known = solve(problem, method, options=options)
