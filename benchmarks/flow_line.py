@@ -241,7 +241,7 @@ def plain(settings):
 def timed_check(root, count, scv):
     folders = os.pathsep.join(str(root / name) for name in ("core", "plugins"))
     printed = subprocess.check_output(
-        [sys.executable, "-c", TIMED_CHECK, str(count), str(scv)],
+        [sys.executable, "-Wignore", "-c", TIMED_CHECK, str(count), str(scv)],
         env={**os.environ, "PYTHONPATH": folders},
     )
     return tuple(map(float, printed.split()))

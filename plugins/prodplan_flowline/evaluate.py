@@ -9,10 +9,11 @@ from typing import Any
 
 from prodplan import Evaluation
 from prodplan.toolkit import listed
+from prodplan_flowline.analysis.batch_means import Stop
 from prodplan_flowline.analysis.line import Line, Performance, Sizes
 from prodplan_flowline.analysis.markov_chain import is_small, solve_chain
 from prodplan_flowline.analysis.sampling import Purpose
-from prodplan_flowline.analysis.simulation import Stop, simulate
+from prodplan_flowline.analysis.simulation import simulate
 from prodplan_flowline.data import FlowLineData
 from prodplan_flowline.plan import MOST_SPACES, BufferPlan
 

@@ -24,13 +24,14 @@ class Recursion(Run):
         self._rings = np.zeros(self._edges[-1])
         self._left = np.zeros(len(line.stages))
         self._in_hand = np.zeros(line.extra_machines)
+        self._in_hand_later = line.extra_machines - (line.stages[0].machines - 1)
+        # For each None, numba compiles a kernel without that part, which is much the quicker.
         counts = [0, *(stage.machines - 1 for stage in line.stages)]
-        # With None, numba compiles a kernel without this part, which is the quicker for it.
         self._hands = np.cumsum(counts, dtype=np.uint32) if line.extra_machines else None
         # A ring of the times at which the pallets that are not in hand come back.
-        self._returns = np.zeros(line.pallets - line.extra_machines if line.pallets else 0)
-        self._parts, self._no_log = 0, np.empty((0, 0))
-        self.slots = sum(sizes) + 5 * line.machines + len(self._returns)
+        self._returns = np.zeros(line.pallets - line.extra_machines) if line.pallets else None
+        self._pallet = 0
+        self.slots = sum(sizes) + 5 * line.machines + (line.pallets or 0)
 
     @staticmethod
     def takes(line: Line) -> bool:
@@ -43,17 +44,22 @@ class Recursion(Run):
         return line.pallets is None or line.pallets > line.extra_machines
 
     def feed(self, times: Floats, tally: bool = False) -> float:
-        return self._feed(times, tally, self._no_log)
+        before, blocked = self._left[-1], self.blocked[0]
+        time_in_line = self._run_kernel(times, tally, None)
+        elapsed = float(self._left[-1] - before)
+        if tally:
+            held_at_first = 0.0 if self._blocks_before else self.blocked[0] - blocked
+            self.time_in_line += time_in_line + held_at_first + self._in_hand_later * elapsed
+        return elapsed
 
     def departures(self, times: Floats) -> Floats:
         """Feeds the times, and returns each step's departures: a row a step, a column a station."""
         log = np.empty(times.shape[::-1])
-        self._feed(times, False, log)
+        self._run_kernel(times, False, log)
         return log
 
-    def _feed(self, times: Floats, tally: bool, log: Floats) -> float:
-        before = self._left[-1]
-        time_in_line = compiled(_advance)(
+    def _run_kernel(self, times: Floats, tally: bool, log: Floats | None) -> float:
+        time_in_line: float = compiled(_advance)(
             times,
             self._blocks_before,
             self._edges,
@@ -63,17 +69,15 @@ class Recursion(Run):
             self._hands,
             self._in_hand,
             self._returns,
-            self._parts % max(1, len(self._returns)),
+            self._pallet,
             tally,
             self.starved,
             self.blocked,
             log,
         )
-        self._parts += times.shape[1]
-        elapsed = float(self._left[-1] - before)
-        if tally:
-            self.time_in_line += time_in_line + len(self._in_hand) * elapsed
-        return elapsed
+        if self._returns is not None:
+            self._pallet = (self._pallet + times.shape[1]) % len(self._returns)
+        return time_in_line
 
 
 def _advance(
@@ -85,21 +89,18 @@ def _advance(
     left: Floats,
     hands: Indices | None,
     in_hand: Floats,
-    returns: Floats,
+    returns: Floats | None,
     pallet: int,
     tally: bool,
     starved: Floats,
     blocked: Floats,
-    log: Floats,
+    log: Floats | None,
 ) -> float:
-    """Returns the sum of the last station's departures, less that of the first one's starts."""
+    """Returns the first station's times, plus the last one's departures less the first one's."""
     # Conditional expressions compile sooner than `max`, and to a single instruction.
     time_in_line = 0.0
     for part in range(times.shape[1]):
-        arrival, upstream = returns[pallet] if len(returns) else 0.0, cursors[0]
-        start = arrival if arrival > left[0] else left[0]
-        if blocks_before and rings[cursors[1]] > start:
-            start = rings[cursors[1]]
+        arrival, upstream = 0.0 if returns is None else returns[pallet], cursors[0]
         for k in range(times.shape[0]):
             slot = cursors[k + 1]
             cursors[k + 1] = slot + 1 if slot + 1 < edges[k + 2] else edges[k + 1]
@@ -119,11 +120,11 @@ def _advance(
                 blocked[k] += arrival - done
             left[k] = rings[upstream] = arrival
             upstream = slot
-        time_in_line += arrival - start
-        if len(log):
-            for k in range(len(left)):
-                log[part, k] = left[k]
-        if len(returns):
+            if log is not None:
+                log[part, k] = arrival
+        if tally:
+            time_in_line += times[0, part] + arrival - left[0]
+        if returns is not None:
             returns[pallet] = arrival
             pallet = pallet + 1 if pallet + 1 < len(returns) else 0
     return time_in_line

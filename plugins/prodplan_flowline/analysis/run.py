@@ -34,9 +34,11 @@ class Run(abc.ABC):
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     import numba
 
+    # The kernels allocate nothing, so there are no references to count.
+    options = {"nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
     try:
-        kernel: Callable[..., Any] = numba.njit(cache=True, nogil=True)(function)
+        kernel: Callable[..., Any] = numba.njit(cache=True, **options)(function)
     except RuntimeError:
         # There is no folder that numba may write to.
-        kernel = numba.njit(nogil=True)(function)
+        kernel = numba.njit(**options)(function)
     return kernel

@@ -9,11 +9,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import prodplan
 from prodplan.toolkit import TOLERANCE
+from prodplan_flowline.analysis.batch_means import CHUNK
 from prodplan_flowline.analysis.buffer_limits import BufferLimits
 from prodplan_flowline.analysis.line import Line, Performance, Sizes
 from prodplan_flowline.analysis.markov_chain import is_small
 from prodplan_flowline.analysis.sampling import Purpose, Sample
-from prodplan_flowline.analysis.simulation import CHUNK, chunks_to_forget, simulate, start_run
+from prodplan_flowline.analysis.simulation import chunks_to_forget, simulate, start_run
 from prodplan_flowline.evaluate import cut_short_when
 from prodplan_flowline.plan import LARGEST_BUFFER, BufferPlan
 from prodplan_flowline.problem import FlowLine

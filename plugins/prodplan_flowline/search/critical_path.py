@@ -13,12 +13,13 @@ from itertools import islice
 import attrs
 
 from prodplan.toolkit import np
+from prodplan_flowline.analysis.batch_means import CHUNK
 from prodplan_flowline.analysis.buffer_limits import BufferLimits
 from prodplan_flowline.analysis.line import Line, Sizes
 from prodplan_flowline.analysis.recursion import Recursion
 from prodplan_flowline.analysis.run import compiled
 from prodplan_flowline.analysis.sampling import Floats, Indices, Purpose, Sample
-from prodplan_flowline.analysis.simulation import CHUNK, chunks_to_forget
+from prodplan_flowline.analysis.simulation import chunks_to_forget
 
 _MOVES, _RUNS_A_MOVE, _RUNS_A_DRAW = 200, 2, 40
 _MOST_STEPS_A_RUN = 400_000
