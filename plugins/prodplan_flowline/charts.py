@@ -70,7 +70,7 @@ def _pallet_chart(line: Line, sizes: Sizes, stats: Row) -> Chart:
         functools.partial(_draw_pallets, {**curve, own: stats}, own, line),
         caption=(
             "With the buffers of this plan. As the rate levels off, more pallets only add to the "
-            f"flow time. The line has places for {capacity:,} parts, so any more change nothing."
+            f"flow time. Beyond {capacity:,}, they find no place in the line."
         ),
         height=3.2,
     )

@@ -12,6 +12,9 @@ from prodplan_flowline.analysis.line import Line, Sizes
 from prodplan_flowline.analysis.run import Run, compiled
 from prodplan_flowline.analysis.sampling import Floats, Indices
 
+# A step looks at every machine of its station, so beyond this a heap of events is quicker.
+_MOST_MACHINES = 50
+
 
 class Recursion(Run):
     def __init__(self, line: Line, sizes: Sizes) -> None:
@@ -35,9 +38,11 @@ class Recursion(Run):
 
     @staticmethod
     def takes(line: Line) -> bool:
-        """Whether the parts in hand can always be started ahead."""
+        """Whether the parts in hand can always be started ahead, and that is worth it."""
         if not line.extra_machines:
             return True
+        if max(stage.machines for stage in line.stages) > _MOST_MACHINES:
+            return False
         # A line of constant times would never forget that it started with those parts.
         if line.blocks_before or line.constant:
             return False

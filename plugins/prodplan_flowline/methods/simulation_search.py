@@ -89,7 +89,7 @@ class Search:
         stop = functools.partial(self.context.should_stop, reserve)
         found = level_gains(self.line, self.limits, sum(even), self.context.seed, stop)
         with contextlib.suppress(OutOfTimeError):
-            return selection.select(found, [even]) if found != even else even
+            return found if stop() else selection.select(found, [even])
         return found
 
     def fewest_spaces(self, target: float) -> None:
