@@ -5,10 +5,11 @@ costs next to nothing. Use them with `from __future__ import annotations`.
 """
 
 from prodplan.domain.adjustment import adjustment
+from prodplan.domain.calendar import calendar_of
 from prodplan.domain.documents import read_text
 from prodplan.domain.limits import too_large
 from prodplan.domain.tolerance import TOLERANCE, denoise, exceeds
-from prodplan.domain.wording import listed, number, quoted, suggestion
+from prodplan.domain.wording import counted, listed, number, percent, quoted, suggestion
 from prodplan.method.labels import label
 from prodplan.method.lazy_imports import mip, np
 from prodplan.report.charting import heat_map, label_periods, shortened
@@ -16,6 +17,8 @@ from prodplan.report.charting import heat_map, label_periods, shortened
 __all__ = [
     "TOLERANCE",
     "adjustment",
+    "calendar_of",
+    "counted",
     "denoise",
     "exceeds",
     "heat_map",
@@ -25,6 +28,7 @@ __all__ = [
     "mip",
     "np",
     "number",
+    "percent",
     "quoted",
     "read_text",
     "shortened",

@@ -1,6 +1,15 @@
 """Lot sizing, from one machine with setup carry-over to a plant with components and changeovers."""
 
-from prodplan_lotsizing.data import Changeover, Component, FirmLot, Item, Machine, Rate, Resource
+from prodplan_lotsizing.data import (
+    Changeover,
+    Component,
+    FirmLot,
+    Item,
+    Machine,
+    Order,
+    Rate,
+    Resource,
+)
 from prodplan_lotsizing.plan import Lot, LotPlan
 from prodplan_lotsizing.problem import LotSizing
 
@@ -13,6 +22,7 @@ __all__ = [
     "LotPlan",
     "LotSizing",
     "Machine",
+    "Order",
     "Rate",
     "Resource",
 ]

@@ -1,12 +1,13 @@
 """The data of lot sizing."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 import attrs
 
 import prodplan
-from prodplan import Field, NumberOrSeries, Period, Periods, Series, every_period
+from prodplan import Field, NumberOrSeries, Period, PeriodOrDate, Periods, Series, every_period
 from prodplan_lotsizing.plan import LotPlan
 
 
@@ -142,6 +143,14 @@ class FirmLot:
 
 
 @attrs.frozen
+class Order:
+    item: Annotated[str, Field("The item ordered", refers_to="items")]
+    due: Annotated[PeriodOrDate, Field("When it is due")]
+    quantity: Annotated[float, Field("Units ordered, which add to the item's demand", min=0)]
+    name: Annotated[str | None, Field("The order's number, which its lines may share")] = None
+
+
+@attrs.frozen
 class LotSizingData(prodplan.Problem[LotPlan]):
     periods: Annotated[Periods, Field("A count, or a list of labels")]
     items: Annotated[Sequence[Item], Field("What is made", min=1)]
@@ -181,6 +190,13 @@ class LotSizingData(prodplan.Problem[LotPlan]):
     firm_lots: Annotated[
         Sequence[FirmLot], Field("Lots that are decided", unique=("item", "machine", "period"))
     ] = _by_name(())
+    orders: Annotated[Sequence[Order], Field("Customers' orders, a row a line")] = _by_name(())
+    start: Annotated[datetime.date | None, Field("The first day of the first period")] = _by_name(
+        None
+    )
+    period_length: Annotated[
+        Literal["day", "week", "month"] | None, Field("With start, it gives the periods dates")
+    ] = _by_name(None)
 
     def facts(self) -> Mapping[str, Any]:
         """Density and slackness: equations 1 and 2 of the thesis, over the whole horizon."""

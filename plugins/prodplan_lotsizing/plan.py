@@ -21,5 +21,9 @@ class Lot(NamedTuple):
 class LotPlan(Plan):
     lots: Annotated[
         Sequence[Lot],
-        Field("What is made, in running order", unique=("item", "machine", "period", "setup")),
+        Field(
+            "What is made, in running order",
+            unique=("item", "machine", "period", "setup"),
+            lockable=True,
+        ),
     ]

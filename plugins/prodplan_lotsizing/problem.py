@@ -1,18 +1,22 @@
 """The problem of lot sizing: its data, joined to its rules and charts."""
 
-from collections.abc import Mapping
-from typing import Any
+import functools
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
 
 import attrs
 
+from prodplan import Evaluation
 from prodplan_lotsizing.analysis.faults import faults
 from prodplan_lotsizing.analysis.features import FEATURES
 from prodplan_lotsizing.analysis.materials import level_count
+from prodplan_lotsizing.analysis.orders import orders_left_out, with_orders_as_demand
 from prodplan_lotsizing.analysis.requirements import fixed_cost
 from prodplan_lotsizing.analysis.unused_fields import unused_fields
 from prodplan_lotsizing.charts.overview import charts
 from prodplan_lotsizing.data import LotSizingData
 from prodplan_lotsizing.evaluate import evaluate, in_running_order
+from prodplan_lotsizing.explain import explain
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.reasons import obstacles
 
@@ -24,14 +28,28 @@ class LotSizing(LotSizingData):
     kind = "lot-sizing"
     plan_type = LotPlan
     headline_tables = ("schedule",)
+    attention_tables = ("late", "moved")
     optional_features = FEATURES
 
     validate = faults
-    data_warnings = unused_fields
-    evaluate = evaluate
     arrange_plan = in_running_order
+    explain = explain
     obstacles = obstacles
     charts = charts
+
+    def for_methods(self) -> Self:
+        """Methods see orders as demand, so every one of them takes them."""
+        return self._without_orders if self.orders else self
+
+    @functools.cached_property
+    def _without_orders(self) -> Self:
+        return with_orders_as_demand(self)
+
+    def evaluate(self, plan: LotPlan) -> Evaluation:
+        return evaluate(self.for_methods(), plan)
+
+    def data_warnings(self) -> Iterable[str]:
+        return [*orders_left_out(self), *unused_fields(self.for_methods())]
 
     def facts(self) -> Mapping[str, Any]:
         """Beside the thesis's measures, those counts of a plant that its tables do not show."""
@@ -40,8 +58,9 @@ class LotSizing(LotSizingData):
             "families": len({item.family for item in self.items} - {None}),
             "suppliers": sum(machine.supplier for machine in self.machines),
         }
-        return {**super().facts(), **{name: count for name, count in counts.items() if count}}
+        measures = LotSizingData.facts(self.for_methods())
+        return {**measures, **{name: count for name, count in counts.items() if count}}
 
     def unavoidable_objective(self) -> float:
         # Without a plant's fields, next to all of the cost is the plan's to decide.
-        return fixed_cost(self) if self.features_used() else 0.0
+        return fixed_cost(self.for_methods()) if self.features_used() else 0.0

@@ -18,6 +18,7 @@ Needs = dict[str, list[float]]
 
 
 def obstacles(problem: LotSizingData) -> Iterator[str]:
+    problem = problem.for_methods()
     operations = Operations(problem)
     needed = least_arrivals(problem, operations)
     for item in without_machine(problem):

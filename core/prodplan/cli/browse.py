@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import inspect
 import json
 import typing
@@ -31,6 +32,7 @@ from prodplan.registry.discovery import (
 from prodplan.registry.selection import Registry, open_registry
 
 _TYPE_WORDS: dict[Any, str] = {
+    datetime.date: "date",
     float: "number",
     int: "whole number",
     str: "text",
@@ -207,7 +209,7 @@ def _takes(column: Column) -> str:
     if column.shape == "table":
         return "table, or matrix" if column.spec.matrix else "table"
     word = _TYPE_WORDS.get(column.type, "value") if column.shape == "scalar" else column.shape
-    word = "period" if column.is_period else word
+    word = "period" + " or date" * column.takes_date if column.is_period else word
     return ", ".join(filter(None, (word, bounds_in_words(column.spec))))
 
 

@@ -27,7 +27,7 @@ def say_result(problem: Problem, result: Result) -> None:
     if result.plan is not None:
         decisions = unstructure(result.plan)
         tables = {**result.tables, **decisions}
-        for name in problem.headline_tables or decisions:
+        for name in (*(problem.headline_tables or decisions), *problem.attention_tables):
             _say_rows(problem, name, tables.get(name, ()))
 
 
@@ -39,6 +39,8 @@ def say_evaluation(problem: Problem, evaluation: Evaluation) -> None:
         say("The plan keeps every rule.", "bold green")
     say_facts(_objective_facts(problem, evaluation.objective, evaluation.parts))
     _say_messages(evaluation.violations)
+    for name in problem.attention_tables:
+        _say_rows(problem, name, evaluation.tables.get(name, ()))
 
 
 def _objective_facts(
@@ -80,7 +82,8 @@ def _say_messages(messages: Sequence[str]) -> None:
 def _say_rows(problem: Problem, name: str, rows: Table) -> None:
     if not rows:
         return
-    columns, labels = list(rows[0]), problem.period_labels
+    labels = problem.period_labels
+    columns = [name for name in rows[0] if any(_has_room(row.get(name)) for row in rows)]
 
     def value(row: Mapping[str, Any], column: str) -> Any:
         cell = row.get(column)
@@ -91,3 +94,8 @@ def _say_rows(problem: Problem, name: str, rows: Table) -> None:
     say_table([heading(column).lower() for column in columns], body, heading(name))
     if len(rows) > _ROWS_SHOWN:
         say(f"... and {len(rows) - _ROWS_SHOWN:,} more rows. -o plan.xlsx saves them all.", "dim")
+
+
+def _has_room(value: Any) -> bool:
+    """The console is too narrow for a column of lists, or an empty one."""
+    return value is not None and not isinstance(value, list)

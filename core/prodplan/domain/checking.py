@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 
-from prodplan.domain.errors import InputError
+from prodplan.domain.calendar import calendar_of
+from prodplan.domain.edits import Locks, blanks_in, take_locks
+from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.evaluation import Evaluation
 from prodplan.domain.plan import Plan
 from prodplan.domain.problem import Problem, name_records
@@ -18,28 +20,62 @@ from prodplan.domain.records.structure import Structurer
 from prodplan.domain.wording import quoted
 
 
+class Reading(NamedTuple):
+    """A plan with plain values in tuples, and its blanks filled."""
+
+    plan: Plan
+    locks: Locks
+    faults: list[Fault]
+    """Where it does not fit the problem: in its names, periods and bounds."""
+
+
 def check(problem: Problem, plan: Plan | Mapping[str, Any]) -> Evaluation:
     """Evaluates a plan, or its tables as plain data: its objective and the rules it breaks."""
-    return tidy_and_check(problem, plan)[1]
+    return explained(problem, *tidy_and_check(problem, plan))
 
 
-def tidy_and_check(problem: Problem, plan: Any) -> tuple[Plan, Evaluation]:
-    """The plan with plain values in tuples, and its evaluation."""
-    if not isinstance(plan, problem.plan_type | Mapping):
-        expected = problem.plan_type.__name__
-        raise InputError(f"{quoted(plan)} is not a plan for {problem.kind}. Give a {expected}.")
-    structurer = Structurer(problem.period_labels)
-    tidy = problem.plan_type(**structurer.fields(problem.plan_type, plan))
-    faults = structurer.faults or list(link_faults(tidy, problem, problem.period_count))
+def explained(problem: Problem, plan: Plan, evaluation: Evaluation) -> Evaluation:
+    """The evaluation, with the tables that only a plan for people gets."""
+    if evaluation.objective is None:
+        return evaluation
+    tables = {**evaluation.tables, **problem.explain(plan, evaluation)}
+    return attrs.evolve(evaluation, tables=tables)
+
+
+def read_plan(problem: Problem, given: Any, *, unique: bool = True) -> Reading:
+    """Without `unique`, a duplicate row is no fault."""
+    plan_type, count = problem.plan_type, problem.period_count
+    if not isinstance(given, plan_type | Mapping):
+        raise InputError(
+            f"{quoted(given)} is not a plan for {problem.kind}. Give a {plan_type.__name__}."
+        )
+    bare, locks, faults = take_locks(plan_type, given)
+    structurer = Structurer(problem.period_labels, calendar_of(problem))
+    plan = plan_type(**structurer.fields(plan_type, bare))
+    faults += structurer.faults
+    blanks = set() if faults else blanks_in(plan_type, bare)
+    if blanks and not any(link_faults(plan, problem, count, unique=False)):
+        plan = problem.complete_plan(plan, blanks)
+    faults = faults or list(link_faults(plan, problem, count, unique=unique))
+    return Reading(plan, locks, placed(given, plan, faults))
+
+
+def placed(given: Any, plan: Plan, faults: list[Fault]) -> list[Fault]:
+    """The faults of a plan's rows, each with its place in what was given."""
+    named = name_records(plan, faults)
+    return given.placed(named) if named and isinstance(given, Located) else named
+
+
+def tidy_and_check(problem: Problem, given: Any) -> tuple[Plan, Evaluation]:
+    """The plan as it was read and put in order, and its evaluation."""
+    plan, _, faults = read_plan(problem, given)
     if faults:
-        named = name_records(tidy, faults)
-        violations = tuple(map(str, plan.placed(named) if isinstance(plan, Located) else named))
-        return tidy, Evaluation(None, violations=violations)
-    tidy = problem.arrange_plan(tidy)
-    evaluation = problem.evaluate(tidy)
+        return plan, Evaluation(None, violations=tuple(map(str, faults)))
+    plan = problem.arrange_plan(plan)
+    evaluation = problem.evaluate(plan)
     objective = evaluation.objective
     if evaluation.feasible and (objective is None or not math.isfinite(objective)):
-        return tidy, attrs.evolve(
+        return plan, attrs.evolve(
             evaluation, objective=None, violations=("The plan has no finite objective.",)
         )
-    return tidy, evaluation
+    return plan, evaluation

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import abc
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from os import PathLike
 from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeAlias
 
 import attrs
 from typing_extensions import TypeVar
 
-from prodplan.domain.errors import Fault, InputError
-from prodplan.domain.evaluation import Change, Chart, Evaluation
+from prodplan.domain.calendar import calendar_faults, calendar_of
+from prodplan.domain.errors import DeclinedError, Fault, InputError
+from prodplan.domain.evaluation import Change, Chart, Evaluation, Table
 from prodplan.domain.features import Feature
 from prodplan.domain.plan import Plan, PlanT
 from prodplan.domain.records.fields import Field
@@ -39,6 +40,8 @@ class Problem(abc.ABC, Generic[PlanT]):
     plan_type: ClassVar[type[Plan]]
     headline_tables: ClassVar[tuple[str, ...]] = ()
     """The plan's or the result's tables that the console shows; by default the plan's."""
+    attention_tables: ClassVar[tuple[str, ...]] = ()
+    """The result's tables whose rows, where there are any, need a person's attention."""
     convertible: ClassVar[bool] = True
     """False for a problem that lives in a format of its own and is never written."""
     optional_features: ClassVar[tuple[Feature, ...]] = ()
@@ -70,13 +73,17 @@ class Problem(abc.ABC, Generic[PlanT]):
 
     @property
     def period_labels(self) -> tuple[str, ...]:
-        """One label a period: those given, or "1", "2" and so on."""
+        """One label a period: those given, their first days, or "1", "2" and so on."""
         periods = getattr(self, "periods", 0)
+        if isinstance(periods, int) and (calendar := calendar_of(self)):
+            return calendar.labels(periods)
         return tuple(map(str, range(1, periods + 1))) if isinstance(periods, int) else periods
 
     def period_name(self, period: int) -> str:
         """A period, numbered from 1, as it reads in a sentence: "Tue" or "period 2"."""
         periods = getattr(self, "periods", 0)
+        if isinstance(periods, int) and (calendar := calendar_of(self)):
+            return calendar.name(period)
         return f"period {period}" if isinstance(periods, int) else periods[period - 1]
 
     @abc.abstractmethod
@@ -101,6 +108,28 @@ class Problem(abc.ABC, Generic[PlanT]):
     def arrange_plan(self, plan: PlanT) -> PlanT:
         """The same decisions, with their rows in the order in which people should read them."""
         return plan
+
+    def complete_plan(self, plan: PlanT, blanks: Collection[tuple[str, int, str]]) -> PlanT:
+        """Fills the cells that a person left blank, given by table, row and field.
+
+        They hold their defaults. Rows keep their places, and any new ones go last.
+        """
+        return plan
+
+    def explain(self, plan: PlanT, evaluation: Evaluation) -> Mapping[str, Table]:
+        """Tables for people, which are worked out only for a plan that is handed out."""
+        return {}
+
+    def for_methods(self) -> Self:
+        """The problem that methods get: one with the same plans and objectives, more simply put."""
+        return self
+
+    def rolled(self, plan: PlanT, periods: int, freeze: int) -> Self:
+        """The problem after a checked plan's first periods, with the next `freeze` decided."""
+        raise DeclinedError(
+            f"A {self.kind} problem cannot be rolled: it does not say how a plan's first periods "
+            "leave it. Write the next problem by hand."
+        )
 
     def unavoidable_objective(self) -> float:
         """A part of the objective that no plan can change. A search's gap is on the rest."""
@@ -172,6 +201,7 @@ def structure_problem(problem_class: type[ProblemT], data: Mapping[str, Any]) ->
 
 def _raise_faults(problem: Problem, bad_values: list[Fault]) -> None:
     faults = bad_values + _new_to(bad_values, link_faults(problem, problem, problem.period_count))
+    faults += _new_to(faults, calendar_faults(problem))
     try:
         faults += _new_to(faults, problem.validate())
     except Exception:

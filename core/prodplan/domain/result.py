@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeAlias
 import attrs
 from typing_extensions import TypeVar
 
+from prodplan.domain.edits import Locks, with_ticks
 from prodplan.domain.evaluation import Change, Table
 from prodplan.domain.plan import PlanT
 from prodplan.domain.records.structure import is_list, unstructure
@@ -84,14 +85,15 @@ class Result(Generic[PlanT, InstanceT]):
     solver_used: bool = attrs.field(default=True, repr=False)
     file: str | None = attrs.field(default=None, repr=False)
     overrides: Mapping[str, Any] = attrs.field(factory=dict, repr=False)
+    locks: Locks = attrs.field(factory=dict, repr=False)
     instance: InstanceT | None = attrs.field(default=None, repr=False, eq=False)
     """The problem that was solved. It is not stored in a file."""
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data."""
         data = attrs.asdict(self, recurse=False)
-        del data["instance"]
-        data["plan"] = None if self.plan is None else unstructure(self.plan)
+        del data["instance"], data["locks"]
+        data["plan"] = None if self.plan is None else with_ticks(unstructure(self.plan), self.locks)
         data["changes"] = [attrs.asdict(change) for change in self.changes]
         data["history"] = [progress._asdict() for progress in self.history]
         return {"format_version": FORMAT_VERSION, **strict_data(data)}

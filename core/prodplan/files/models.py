@@ -46,7 +46,7 @@ def export(
         isolated=False,
     )
     try:
-        model, _ = choice.method.run.fill(problem, Run(job).context, choice.options)
+        model, _ = choice.method.run.fill(problem.for_methods(), Run(job).context, choice.options)
     except ProdplanError:
         raise
     except Exception as error:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import attrs
 
 from prodplan.domain.documents import document_text, file_error, read_document, take_format_version
+from prodplan.domain.edits import take_locks
 from prodplan.domain.errors import InputError
 from prodplan.domain.evaluation import Change
 from prodplan.domain.problem import Problem
@@ -57,7 +58,11 @@ def load_result(path: str | PathLike[str], problem: Problem | None = None) -> Re
             kind = problem_class(stored.problem) if problem is None else type(problem)
         except InputError as error:
             raise file_error(source, str(error)) from None
-        fields["plan"] = _structure(kind.plan_type, data["plan"], source)
+        plan, fields["locks"], faults = take_locks(kind.plan_type, data["plan"])
+        if faults:
+            named = [attrs.evolve(each, source=str(source)) for each in faults]
+            raise InputError(plan.placed(named) if isinstance(plan, Located) else named)
+        fields["plan"] = _structure(kind.plan_type, plan, source)
     for name, rows in stored.tables.items():
         if not isinstance(rows, list) or not all(isinstance(row, Mapping) for row in rows):
             raise file_error(f"{source}, tables, {name}", "this is not a list of records.")

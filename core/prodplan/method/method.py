@@ -112,6 +112,7 @@ class Method(Generic[ProblemT, OptionsT]):
 
     def declines(self, problem: ProblemT, options: OptionsT | None = None) -> str | None:
         """The reason why this method cannot take the problem, or None."""
+        problem = problem.for_methods()
         # Its own `declines` comes second, since that too could misread such a problem.
         if lacking := self.lacks(problem):
             return f"It has no {listed((feature.words for feature in lacking), 'or')}."

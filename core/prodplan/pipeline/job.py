@@ -65,14 +65,15 @@ class Job:
     def new_incumbent(self) -> Incumbent:
         return Incumbent(self.problem, self.gap, self.started)
 
-    def result(self, incumbent: Incumbent) -> Result:
+    def result(self, incumbent: Incumbent, *, for_people: bool = True) -> Result:
         """The result that the reports so far amount to."""
         packages = ("prodplan", *self.choice.packages, "mip", DISTRIBUTIONS[self.solver])
         versions = {name: version for name in packages if (version := _version_of(name))}
         verdict = incumbent.verdict()
         warnings = (*verdict.pop("warnings"), *self.source.warnings, *self.data_warnings)
-        if verdict.get("plan") is not None and incumbent.evaluation:
-            warnings += tuple(self.source.assumed(incumbent.evaluation.assumptions))
+        if (plan := verdict.get("plan")) is not None and (evaluation := incumbent.evaluation):
+            warnings += tuple(self.source.assumed(evaluation.assumptions))
+            verdict["tables"] |= self.problem.explain(plan, evaluation) if for_people else {}
         return Result(
             problem=self.problem.kind,
             method=self.choice.method.name,

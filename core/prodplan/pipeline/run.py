@@ -76,7 +76,8 @@ class Run:
         self.incumbent = job.new_incumbent()
         self.start: Plan | None = None
         self.context: Context = Context(job.settings, self)
-        self._job = job
+        self._given = job.problem
+        self._job = attrs.evolve(job, problem=job.problem.for_methods())
         self._tell = tell
         # Helpers report from their listening threads.
         self._lock = threading.RLock()
@@ -85,7 +86,7 @@ class Run:
 
     def execute(self) -> None:
         """Runs the method, unless the problem is plainly infeasible, and checks what it returns."""
-        if obstacles := list(self._job.problem.obstacles()):
+        if obstacles := list(self._given.obstacles()):
             self.context.report_infeasible(*obstacles)
             return
         if self._job.start is not None:
@@ -185,11 +186,11 @@ class Run:
         )
         inner = Run(job, self._share if share else self._share_solver_use)
         inner.execute()
-        return job.result(inner.incumbent)
+        return job.result(inner.incumbent, for_people=False)
 
     def formulate(self, problem: Problem, name: str | None, options: Any) -> Formulated:
         choice = self._job.registry.formulation(problem, name, options)
-        name, once = choice.method.name, choice.method.run
+        name, once, problem = choice.method.name, choice.method.run, problem.for_methods()
         assert isinstance(once, SolveOnce)
         if problem is not self._job.problem:
             # The start is a plan of this solve's problem, and the figures are about that too.

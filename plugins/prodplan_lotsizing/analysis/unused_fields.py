@@ -11,10 +11,12 @@ from prodplan_lotsizing.data import LotSizingData
 
 def unused_fields(problem: LotSizingData) -> Iterator[str]:
     if not any(any(item.demand) or any(item.safety_stock or ()) for item in problem.items):
-        yield "No item has any demand. Give it in the field demand."
+        yield "No item has any demand. Give it in the field demand, or as orders."
     for field, names, cause in (*_of_machines(problem), *_of_items(problem)):
         if names:
             yield f"{field} has no effect for {listed(names)}: {cause}"
+    if problem.period_length and not problem.start:
+        yield "period_length has no effect: the periods have no dates. Set start."
     if problem.open_backlog and all(item.backlog_cost is None for item in problem.items):
         yield "open_backlog has no effect: no item may be late. Give one a backlog_cost."
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import enum
 from collections.abc import Sequence
 from typing import Annotated, TypeAlias, cast
@@ -21,6 +22,7 @@ class Field:
     named records needs none. A field that is `expected` has a default, but should be stated: it is
     always saved, and a record that lacks it on a sheet gets a warning. `matrix` names a table's two
     fields that may run down the side and across the top of a sheet, with a number in each cell.
+    A plan's table is `lockable` where people may tick its rows to keep them as they are.
     """
 
     doc: str = ""
@@ -33,6 +35,7 @@ class Field:
     unique: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     expected: bool = attrs.field(default=False, kw_only=True)
     matrix: tuple[str, str] | None = attrs.field(default=None, kw_only=True)
+    lockable: bool = attrs.field(default=False, kw_only=True)
 
 
 class Marker(enum.Enum):
@@ -40,6 +43,7 @@ class Marker(enum.Enum):
     OR_NUMBER = enum.auto()
     PERIODS = enum.auto()
     PERIOD = enum.auto()
+    OR_DATE = enum.auto()
 
 
 Series: TypeAlias = Annotated[Sequence[float], Marker.SERIES]
@@ -53,6 +57,9 @@ Periods: TypeAlias = Annotated[int | Sequence[str], Marker.PERIODS]
 
 Period: TypeAlias = Annotated[int, Marker.PERIOD]
 """A period in a plan or a problem's table, numbered from 1. People see and may type its label."""
+
+PeriodOrDate: TypeAlias = Annotated[int | datetime.date, Marker.PERIOD, Marker.OR_DATE]
+"""A `Period`, or a date where the periods have dates. It may lie after the last period."""
 
 
 def every_period(value: float) -> Series:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -15,7 +16,9 @@ SUGGESTIONS = 100
 """Searching for near names is slow, and nobody reads more advice than this."""
 
 
-def link_faults(owner: Any, problem: Any, period_count: int) -> Iterator[Fault]:
+def link_faults(
+    owner: Any, problem: Any, period_count: int, *, unique: bool = True
+) -> Iterator[Fault]:
     """The faults of `owner`, a problem or a plan, whose references point into `problem`."""
     links = _Links(problem, period_count)
     for column in columns_of(type(owner)).values():
@@ -23,7 +26,7 @@ def link_faults(owner: Any, problem: Any, period_count: int) -> Iterator[Fault]:
         if column.shape != "table":
             yield from (Fault(each, field=column.name) for each in links.broken(column, value))
         elif value:
-            yield from _duplicates(column, value)
+            yield from _duplicates(column, value) if unique else ()
             yield from links.broken_in_table(column, value)
 
 
@@ -70,7 +73,8 @@ class _Links:
     def broken(self, column: Column, value: Any) -> Iterator[str]:
         if value is None:
             return
-        if column.is_period and not 1 <= value <= self._period_count:
+        last = math.inf if column.takes_date else self._period_count
+        if column.is_period and isinstance(value, int) and not 1 <= value <= last:
             yield f"there is no period {value}. Periods run from 1 to {self._period_count}."
         target = column.spec.refers_to
         if target and not isinstance(getattr(self._problem, target), UnreadTable):

@@ -38,6 +38,8 @@ class Column:
     """Whether a series that does not vary is held as one number."""
     is_extra: bool = False
     """Whether it is keyword-only and has a default, as a field that is added to a class has."""
+    takes_date: bool = False
+    """Whether a period may be given as a date, which it then stays."""
 
     @property
     def required(self) -> bool:
@@ -95,7 +97,8 @@ def _column(name: str, annotation: Any, default: Any, is_extra: bool) -> Column:
     if shape == "table":
         columns_of(value_type)
     is_period, collapses = Marker.PERIOD in notes, Marker.OR_NUMBER in notes
-    return Column(name, shape, value_type, spec, optional, is_period, default, collapses, is_extra)
+    more = collapses, is_extra, Marker.OR_DATE in notes
+    return Column(name, shape, value_type, spec, optional, is_period, default, *more)
 
 
 def _unwrap(annotation: Any) -> tuple[Any, list[Any], bool]:
@@ -121,6 +124,8 @@ def _shape(bare: Any, notes: list[Any]) -> tuple[Shape, Any]:
         return "series", float
     if Marker.PERIODS in notes:
         return "periods", str
+    if Marker.OR_DATE in notes:
+        return "scalar", int
     if origin in (dict, Mapping):
         return "mapping", arguments[1]
     if origin in (list, tuple, Sequence):

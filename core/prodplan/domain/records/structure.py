@@ -10,12 +10,13 @@ from typing import Any, TypeVar
 import attrs
 import cattrs
 
+from prodplan.domain.calendar import Calendar, calendar_of
 from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.limits import MAX_PERIODS, MAX_SERIES_VALUES
 from prodplan.domain.records.fields import Field
 from prodplan.domain.records.links import SUGGESTIONS
 from prodplan.domain.records.schema import Column, columns_of, key_of
-from prodplan.domain.records.values import Unreadable, UnreadTable, converter, reader_for
+from prodplan.domain.records.values import Unreadable, UnreadTable, converter, day_of, reader_for
 from prodplan.domain.wording import listed, quoted, suggestion
 
 Record = TypeVar("Record")
@@ -37,8 +38,11 @@ class Structurer:
     A bad value gets a stand-in, so that the rest can still be checked.
     """
 
-    def __init__(self, labels: tuple[str, ...] | None = None) -> None:
+    def __init__(
+        self, labels: tuple[str, ...] | None = None, calendar: Calendar | None = None
+    ) -> None:
         self.faults: list[Fault] = []
+        self._calendar = calendar
         self._period_count = None if labels is None else len(labels)
         self._period_numbers = {label: at for at, label in enumerate(labels or (), 1)}
         self._series_values = 0
@@ -63,12 +67,25 @@ class Structurer:
         for name in given:
             if name not in columns:
                 complain(str(name), f"there is no such field. {suggestion(name, columns)}")
-        # Periods come first, since every series is measured against them.
-        in_order = sorted(columns.values(), key=lambda column: column.shape != "periods")
-        return {
-            column.name: self._field(column, given, functools.partial(complain, column.name))
-            for column in in_order
+        # Periods and their dates come first, since series and tables are measured against them.
+        first = [name for name, column in columns.items() if column.shape == "periods"]
+        first += [name for name in ("start", "period_length") if first and name in columns]
+        values = {
+            name: self._field(columns[name], given, functools.partial(complain, name))
+            for name in first
         }
+        if first and (calendar := calendar_of(values)):
+            self._take_calendar(calendar)
+        return values | {
+            name: self._field(column, given, functools.partial(complain, name))
+            for name, column in columns.items()
+            if name not in values
+        }
+
+    def _take_calendar(self, calendar: Calendar) -> None:
+        self._calendar = calendar
+        labels = self._period_numbers or calendar.labels(self._period_count or 0)
+        self._period_numbers = {label: at for at, label in enumerate(labels, 1)}
 
     def _field(self, column: Column, given: Mapping[str, Any], complain: Complain) -> Any:
         value = given.get(column.name, column.default)
@@ -92,12 +109,23 @@ class Structurer:
 
     def _scalar(self, column: Column, value: Any, _: Complain) -> Any:
         if column.is_period and isinstance(value, str | datetime.date):
-            return self._period(_reader_for(str, Field())(value))
+            return self._period(column, value)
         return _reader_for(column.type, column.spec)(value)
 
-    def _period(self, label: str) -> int:
+    def _period(self, column: Column, value: str | datetime.date) -> int | datetime.date:
+        day = day_of(value)
+        if day and self._calendar:
+            if column.takes_date:
+                return day
+            if 1 <= (period := self._calendar.period_of(day)) <= (self._period_count or 0):
+                return period
+        label: str = _reader_for(str, Field())(value)
         if label in self._period_numbers:
             return self._period_numbers[label]
+        if day and column.takes_date:
+            raise ValueError(
+                f"{day} is a date, and the periods have none. Set start and period_length."
+            )
         advice = "Give its number, or list the labels in periods."
         if self._period_numbers:
             worth_it = len(self.faults) < SUGGESTIONS

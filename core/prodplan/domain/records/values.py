@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
 import json
 import math
@@ -83,6 +84,22 @@ def _text(value: Any, _: Any) -> str:
     return str(value)
 
 
+def day_of(value: Any) -> datetime.date | None:
+    """The day of a date, a moment or an ISO text, or None."""
+    if isinstance(value, str) and value[4:5] == "-":
+        with contextlib.suppress(ValueError):
+            value = datetime.datetime.fromisoformat(value)
+    if isinstance(value, datetime.datetime):
+        return value.date()
+    return value if isinstance(value, datetime.date) else None
+
+
+def _date(value: Any, _: Any) -> datetime.date:
+    if (day := day_of(value)) is None:
+        raise ValueError(f"{quoted(value)} is not a date. Write it as 2027-03-31.")
+    return day
+
+
 def _number_or_text(value: Any, _: Any) -> float | str:
     return _text(value, str) if isinstance(value, str) else _number(value)
 
@@ -112,6 +129,8 @@ converter.register_structure_hook(Figure, _figure)
 converter.register_structure_hook(int, _whole_number)
 converter.register_structure_hook(bool, _truth)
 converter.register_structure_hook(str, _text)
+converter.register_structure_hook(datetime.date, _date)
+converter.register_unstructure_hook(datetime.date, datetime.date.isoformat)
 converter.register_structure_hook(float | str, _number_or_text)
 converter.register_structure_hook(bool | str, _truth_or_text)
 converter.register_structure_hook_func(_is_literal, _choice)
@@ -165,7 +184,7 @@ def parse_typed(text: str, column: Column | None) -> Any:
 
 
 def _parse_word(word: str, value_type: Any) -> Any:
-    if value_type is str:
+    if value_type in (str, datetime.date):
         return word
     if value_type is bool:
         spelt = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
