@@ -23,6 +23,7 @@ from prodplan.domain.records.fields import (
     every_period,
 )
 from prodplan.domain.result import Interrupted, Progress, Result
+from prodplan.domain.rolling import roll
 from prodplan.files import load, load_result
 from prodplan.files.models import export
 from prodplan.method.context import Context
@@ -34,7 +35,7 @@ from prodplan.method.strategy import Strategy
 from prodplan.pipeline.solving import solve
 from prodplan.registry.discovery import register
 from prodplan.registry.generation import generate
-from prodplan.registry.hooks import Generator, Reader, Remedies, hookimpl
+from prodplan.registry.hooks import Generator, Reader, Remedies, Replanner, hookimpl
 from prodplan.registry.selection import methods
 from prodplan.solver.outcome import Outcome
 from prodplan.study import Comparison, compare
@@ -69,6 +70,7 @@ __all__ = [
     "Progress",
     "Reader",
     "Remedies",
+    "Replanner",
     "Result",
     "Sense",
     "Series",
@@ -83,5 +85,6 @@ __all__ = [
     "load_result",
     "methods",
     "register",
+    "roll",
     "solve",
 ]

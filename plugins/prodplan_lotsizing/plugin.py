@@ -1,9 +1,10 @@
-"""Registers the problem, its generator, its file formats and its remedies."""
+"""Registers the problem, its generator, its file formats, its remedies and its replanner."""
 
 import prodplan
 from prodplan_lotsizing.formats import derstroff, multilsb, personal_care, pigment, trigeiro
 from prodplan_lotsizing.generate import Design, generate
 from prodplan_lotsizing.methods.remedies import remedies
+from prodplan_lotsizing.methods.replanner import REPLANNER
 from prodplan_lotsizing.problem import LotSizing
 
 
@@ -31,3 +32,8 @@ def prodplan_readers() -> list[prodplan.Reader]:
 @prodplan.hookimpl
 def prodplan_remedies() -> list[prodplan.Remedies]:
     return [prodplan.Remedies(LotSizing, remedies)]
+
+
+@prodplan.hookimpl
+def prodplan_replanners() -> list[prodplan.Replanner]:
+    return [REPLANNER]

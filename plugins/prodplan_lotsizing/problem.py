@@ -19,6 +19,8 @@ from prodplan_lotsizing.evaluate import evaluate, in_running_order
 from prodplan_lotsizing.explain import explain
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.reasons import obstacles
+from prodplan_lotsizing.replanning.completion import complete_plan
+from prodplan_lotsizing.replanning.rolling import rolled
 
 
 @attrs.frozen
@@ -33,7 +35,9 @@ class LotSizing(LotSizingData):
 
     validate = faults
     arrange_plan = in_running_order
+    complete_plan = complete_plan
     explain = explain
+    rolled = rolled
     obstacles = obstacles
     charts = charts
 

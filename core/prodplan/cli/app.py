@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from prodplan.cli import browse, compare, files, new_plugin, solve
+from prodplan.cli import browse, compare, files, new_plugin, plans, solve
 from prodplan.cli.arguments import RegistryFile
 from prodplan.cli.output import INTERRUPTED, complain_of, say, warn
 
@@ -46,7 +46,8 @@ def _before_any_command(
 app.command("list")(browse.list_methods)
 app.command()(browse.show)
 app.command()(solve.solve)
-app.command()(solve.check)
+app.command()(plans.check)
+app.command()(plans.roll)
 app.command()(compare.compare)
 app.command()(files.example)
 app.command()(files.generate)

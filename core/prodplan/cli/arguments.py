@@ -20,6 +20,13 @@ from prodplan.registry.selection import Registry
 ProblemFile = Annotated[
     str, typer.Argument(metavar="FILE", help="A problem file, or a folder of CSV files.")
 ]
+PlanFile = Annotated[str, typer.Argument(metavar="PLAN", help="A saved or edited plan.")]
+ResultFiles = Annotated[
+    list[str] | None,
+    typer.Option(
+        "-o", "--output", metavar="OUT", help="Save as .json, .toml, .xlsx, .html or folder/."
+    ),
+]
 MethodName = Annotated[
     str, typer.Option("-m", "--method", metavar="METHOD", help="See `prodplan list`.")
 ]

@@ -1,11 +1,12 @@
-"""The commands `solve` and `check`."""
+"""The command `solve`."""
 
 from __future__ import annotations
 
 import signal
 from collections.abc import Iterable
-from typing import Annotated
+from typing import Annotated, Any
 
+import attrs
 import typer
 
 from prodplan.cli import arguments as arg
@@ -14,21 +15,24 @@ from prodplan.cli.output import (
     INTERRUPTED,
     NO_PLAN,
     complain,
+    note,
     saved,
     say_json,
     warn,
 )
 from prodplan.cli.progress import live_progress
-from prodplan.cli.summary import say_evaluation, say_result
+from prodplan.cli.summary import say_result
 from prodplan.domain import checking
 from prodplan.domain.problem import Problem
-from prodplan.domain.result import Interrupted, Result, strict_data
+from prodplan.domain.result import Interrupted, Result
 from prodplan.domain.source import source_of
 from prodplan.files import load_plan
 from prodplan.files.formats import format_of
 from prodplan.files.results import check_result_destination
+from prodplan.files.writing import overwrites
 from prodplan.pipeline import solving
 from prodplan.pipeline.worker.pool import pool
+from prodplan.registry.discovery import replanner_for
 from prodplan.registry.selection import open_registry
 from prodplan.report import get_ready
 
@@ -47,14 +51,9 @@ def solve(
     options: arg.Options = None,
     overrides: arg.Overrides = None,
     start: Annotated[
-        str | None, typer.Option(metavar="RESULT", help="Start from the plan in this file.")
+        str | None, typer.Option(metavar="RESULT", help="Start from this plan, and keep its locks.")
     ] = None,
-    outputs: Annotated[
-        list[str] | None,
-        typer.Option(
-            "-o", "--output", metavar="OUT", help="Save as .json, .toml, .xlsx, .html or folder/."
-        ),
-    ] = None,
+    outputs: arg.ResultFiles = None,
     as_json: arg.AsJson = False,
     registry: arg.RegistryFile = None,
 ) -> None:
@@ -65,8 +64,7 @@ def solve(
     problem = arg.load_problem(file, overrides)
     start_plan = load_plan(start, problem) if start else None
     inputs = [file, *filter(None, [registry])]
-    if start and outputs and not checking.check(problem, start_plan or {}).feasible:
-        # A start that is used is never lost, so only one that is left out needs guarding.
+    if start and outputs and not _is_used(problem, start_plan):
         inputs.append(start)
     for output in outputs or ():
         check_result_destination(output, inputs)
@@ -90,11 +88,14 @@ def solve(
             )
     except Interrupted as interruption:
         result = interruption.result
+    if start:
+        result = attrs.evolve(result, settings={**result.settings, "start": start})
+        outputs = [each for each in outputs or () if not _would_lose(start, each, result)]
     # A second Ctrl-C must not cost the plan that the first one asked for.
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     failure = max((saved(result.save, output) for output in outputs or ()), default=0)
     signal.signal(signal.SIGINT, handler)
-    _warn_of_the_rest(problem, result.warnings)
+    warn_of_the_rest(problem, result.warnings)
     if as_json:
         say_json(result.to_dict())
     else:
@@ -104,7 +105,18 @@ def solve(
     raise typer.Exit(failure or _exit_status(result))
 
 
-def _warn_of_the_rest(problem: Problem, warnings: Iterable[str]) -> None:
+def _is_used(problem: Problem, start: Any) -> bool:
+    """A start that lives on in the result may be overwritten by it."""
+    return replanner_for(problem) is not None or checking.check(problem, start).feasible
+
+
+def _would_lose(start: str, output: str, result: Result) -> bool:
+    if lost := result.plan is None and overwrites(output, [start]):
+        note(f"There is no new plan, so {output} stays as it was.")
+    return lost
+
+
+def warn_of_the_rest(problem: Problem, warnings: Iterable[str]) -> None:
     """The warnings from reading were shown as the file was read."""
     shown = set(source_of(problem).warnings)
     for warning in warnings:
@@ -116,25 +128,3 @@ def _exit_status(result: Result) -> int:
     if result.stopped_by in ("interrupt", "crash"):
         return INTERRUPTED if result.stopped_by == "interrupt" else CRASH
     return 0 if result.status in ("optimal", "feasible", "bound-only") else NO_PLAN
-
-
-def check(
-    file: arg.ProblemFile,
-    result: Annotated[str, typer.Argument(metavar="RESULT", help="A saved or edited plan.")],
-    overrides: arg.Overrides = None,
-    as_json: arg.AsJson = False,
-) -> None:
-    """Evaluate a saved or edited plan against the problem's rules."""
-    problem = arg.load_problem(file, overrides)
-    evaluation = checking.check(problem, load_plan(result, problem))
-    source = source_of(problem)
-    warnings = [*evaluation.warnings, *source.warnings, *problem.data_warnings()]
-    warnings += source.assumed(evaluation.assumptions)
-    _warn_of_the_rest(problem, warnings)
-    if as_json:
-        fields = ("feasible", "objective", "parts", "violations", "tables", "stats")
-        data = {name: getattr(evaluation, name) for name in fields}
-        say_json(strict_data(data | {"warnings": warnings}))
-    else:
-        say_evaluation(problem, evaluation)
-    raise typer.Exit(0 if evaluation.feasible else NO_PLAN)

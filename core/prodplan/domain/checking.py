@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
 
 from prodplan.domain.calendar import calendar_of
-from prodplan.domain.edits import Locks, blanks_in, take_locks
+from prodplan.domain.edits import Locks, blanks_in, locked_places, locks_in, take_locks, with_ticks
 from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.evaluation import Evaluation
 from prodplan.domain.plan import Plan
-from prodplan.domain.problem import Problem, name_records
+from prodplan.domain.problem import Problem, name_records, new_to
 from prodplan.domain.records.links import link_faults
 from prodplan.domain.records.located import Located
-from prodplan.domain.records.structure import Structurer
+from prodplan.domain.records.structure import Structurer, unstructure
+from prodplan.domain.result import Result
+from prodplan.domain.source import source_of
 from prodplan.domain.wording import quoted
 
 
@@ -32,6 +34,57 @@ class Reading(NamedTuple):
 def check(problem: Problem, plan: Plan | Mapping[str, Any]) -> Evaluation:
     """Evaluates a plan, or its tables as plain data: its objective and the rules it breaks."""
     return explained(problem, *tidy_and_check(problem, plan))
+
+
+def checked_result(problem: Problem, given: Any, plan_file: str) -> Result:
+    """A plan from outside as a result, which keeps it even if it breaks rules, to be mended."""
+    plan, locks, faults = read_plan(problem, given)
+    if faults:
+        raise misfit(faults)
+    arranged, evaluation = tidy_and_check(problem, plan)
+    evaluation, source = explained(problem, arranged, evaluation), source_of(problem)
+    return Result(
+        problem=problem.kind,
+        method="check",
+        solver="none",
+        solver_used=False,
+        status="feasible" if evaluation.feasible else "rejected",
+        objective=evaluation.objective,
+        plan=arranged,
+        locks=locks_in(arranged, locked_places(plan, locks)),
+        parts=evaluation.parts,
+        violations=evaluation.violations,
+        warnings=tuple(warnings_of(problem, evaluation)),
+        tables=evaluation.tables,
+        stats=evaluation.stats,
+        settings={"plan": plan_file},
+        file=source.file,
+        overrides=source.overrides,
+        instance=problem,
+    )
+
+
+def warnings_of(problem: Problem, evaluation: Evaluation) -> list[str]:
+    """All that there is to say of a problem's file, its data and a plan for it."""
+    source = source_of(problem)
+    own = [*evaluation.warnings, *source.warnings, *problem.data_warnings()]
+    return own + source.assumed(evaluation.assumptions)
+
+
+def misfit(faults: Sequence[Fault]) -> InputError:
+    opening = "The plan does not fit this problem. Mend these rows, or give the plan made for it."
+    return InputError([Fault(opening), *faults])
+
+
+def plan_in(given: Any, role: str) -> Any:
+    """The plan of a result, with its locks, or whatever else was given."""
+    if not isinstance(given, Result):
+        return given
+    if given.plan is None:
+        raise InputError(
+            f"The {role} has no plan: its status is {given.status}. Give one that has."
+        )
+    return with_ticks(unstructure(given.plan), given.locks) if given.locks else given.plan
 
 
 def explained(problem: Problem, plan: Plan, evaluation: Evaluation) -> Evaluation:
@@ -53,10 +106,10 @@ def read_plan(problem: Problem, given: Any, *, unique: bool = True) -> Reading:
     structurer = Structurer(problem.period_labels, calendar_of(problem))
     plan = plan_type(**structurer.fields(plan_type, bare))
     faults += structurer.faults
-    blanks = set() if faults else blanks_in(plan_type, bare)
-    if blanks and not any(link_faults(plan, problem, count, unique=False)):
-        plan = problem.complete_plan(plan, blanks)
-    faults = faults or list(link_faults(plan, problem, count, unique=unique))
+    if blanks := blanks_in(plan_type, bare):
+        faults += new_to(faults, link_faults(plan, problem, count, unique=False))
+        plan = plan if faults else problem.complete_plan(plan, blanks)
+    faults += new_to(faults, link_faults(plan, problem, count, unique=unique and not faults))
     return Reading(plan, locks, placed(given, plan, faults))
 
 

@@ -15,6 +15,8 @@ LOCK = "lock"
 
 Locks: TypeAlias = Mapping[str, Sequence[int]]
 """For each table of a plan that has any, the indices of its locked rows."""
+Places: TypeAlias = frozenset[tuple[Any, ...]]
+"""Rows as any plan knows them: by their table, and the names and periods in them."""
 
 
 def take_locks(plan_type: type, plan: Any) -> tuple[Any, Locks, list[Fault]]:
@@ -44,6 +46,26 @@ def with_ticks(plan: dict[str, Any], locks: Locks) -> dict[str, Any]:
         for at in rows:
             plan[table][at][LOCK] = True
     return plan
+
+
+def locked_places(plan: Any, locks: Locks) -> Places:
+    return frozenset(
+        _place(table, getattr(plan, table)[at]) for table in locks for at in locks[table]
+    )
+
+
+def locks_in(plan: Any, places: Places) -> Locks:
+    """The rows of a plan that stand in these places."""
+    locks: dict[str, tuple[int, ...]] = {}
+    for table in {place[0] for place in places}:
+        rows = enumerate(getattr(plan, table))
+        locks[table] = tuple(at for at, row in rows if _place(table, row) in places)
+    return {table: rows for table, rows in locks.items() if rows}
+
+
+def _place(table: str, row: Any) -> tuple[Any, ...]:
+    columns = columns_of(type(row)).values()
+    return table, *(getattr(row, column.name) for column in columns if column.is_link)
 
 
 def blanks_in(plan_type: type, plan: Any) -> set[tuple[str, int, str]]:

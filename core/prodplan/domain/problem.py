@@ -11,7 +11,7 @@ import attrs
 from typing_extensions import TypeVar
 
 from prodplan.domain.calendar import calendar_faults, calendar_of
-from prodplan.domain.errors import DeclinedError, Fault, InputError
+from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.evaluation import Change, Chart, Evaluation, Table
 from prodplan.domain.features import Feature
 from prodplan.domain.plan import Plan, PlanT
@@ -125,11 +125,11 @@ class Problem(abc.ABC, Generic[PlanT]):
         return self
 
     def rolled(self, plan: PlanT, periods: int, freeze: int) -> Self:
-        """The problem after a checked plan's first periods, with the next `freeze` decided."""
-        raise DeclinedError(
-            f"A {self.kind} problem cannot be rolled: it does not say how a plan's first periods "
-            "leave it. Write the next problem by hand."
-        )
+        """The problem after a checked plan's first periods, with the next `freeze` decided.
+
+        A problem that leaves this out cannot be rolled.
+        """
+        raise NotImplementedError
 
     def unavoidable_objective(self) -> float:
         """A part of the objective that no plan can change. A search's gap is on the rest."""
@@ -200,10 +200,10 @@ def structure_problem(problem_class: type[ProblemT], data: Mapping[str, Any]) ->
 
 
 def _raise_faults(problem: Problem, bad_values: list[Fault]) -> None:
-    faults = bad_values + _new_to(bad_values, link_faults(problem, problem, problem.period_count))
-    faults += _new_to(faults, calendar_faults(problem))
+    faults = bad_values + new_to(bad_values, link_faults(problem, problem, problem.period_count))
+    faults += new_to(faults, calendar_faults(problem))
     try:
-        faults += _new_to(faults, problem.validate())
+        faults += new_to(faults, problem.validate())
     except Exception:
         # A problem's own checks may trust its fields, and so may trip over a bad one.
         if not faults:
@@ -212,7 +212,7 @@ def _raise_faults(problem: Problem, bad_values: list[Fault]) -> None:
         raise InputError(name_records(problem, faults))
 
 
-def _new_to(known: list[Fault], found: Iterable[Fault]) -> list[Fault]:
+def new_to(known: list[Fault], found: Iterable[Fault]) -> list[Fault]:
     """Drops the faults that may only echo the stand-in for a value known to be bad."""
     cells = {(fault.table, fault.row, fault.field) for fault in known}
     whole = {(fault.table, fault.row) for fault in known if fault.field is None}

@@ -25,7 +25,7 @@ def check_destination(
     """Refuses a path of another format, one that cannot be written, and one that is an input."""
     formats, target = tuple(formats), Path(path)
     try:
-        if not _files_of(target).isdisjoint(found for each in inputs for found in _files_of(each)):
+        if overwrites(path, inputs):
             raise file_error(path, "this would overwrite the input. Choose another name.")
         if format_of(path) not in formats:
             endings = ("/ for CSV files" if each == FOLDER else each for each in formats)
@@ -48,6 +48,10 @@ def check_destination(
         raise
     except (OSError, RuntimeError, ValueError) as error:
         raise _unwritable(path, error) from None
+
+
+def overwrites(path: str | PathLike[str], inputs: Iterable[str | PathLike[str]]) -> bool:
+    return not _files_of(path).isdisjoint(found for each in inputs for found in _files_of(each))
 
 
 def check_replaceable(path: str | PathLike[str]) -> None:

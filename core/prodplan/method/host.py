@@ -16,6 +16,7 @@ from prodplan.method.method import Method
 
 News: TypeAlias = Literal[
     "plan",
+    "choice",
     "bound",
     "model_objective",
     "rejection",

@@ -108,6 +108,13 @@ class Incumbent:
             self.history.append(self.progress())
         return True
 
+    def note_choice(self, plan: Plan, evaluation: Evaluation) -> None:
+        """The plan to hand out, which may cost more than the best."""
+        before, self.bound = self.objective, self._sound_bound()
+        self.plan, self.evaluation, self.model_objective = plan, evaluation, None
+        if self.objective != before:
+            self.history.append(self.progress())
+
     def note_bound(self, bound: float) -> bool:
         if self.bound is not None and self._sign * (bound - self.bound) <= 0:
             return False

@@ -10,12 +10,14 @@ from typing import Any
 
 import attrs
 
+from prodplan.domain.edits import locks_in
 from prodplan.domain.problem import Problem
 from prodplan.domain.records.structure import unstructure
 from prodplan.domain.result import Result
 from prodplan.domain.source import Source, source_of
 from prodplan.method.host import Settings
 from prodplan.pipeline.incumbent import Incumbent
+from prodplan.pipeline.start import Replanning
 from prodplan.registry.choice import Choice
 from prodplan.registry.selection import Registry
 from prodplan.solver.selection import DISTRIBUTIONS
@@ -32,6 +34,7 @@ class Job:
     workers: int
     seed: int
     start: Any = None
+    replanning: Replanning | None = None
     isolated: bool = True
     # On the monotonic clock, which the processes of one machine share.
     started: float = attrs.field(factory=time.monotonic)
@@ -74,6 +77,13 @@ class Job:
         if (plan := verdict.get("plan")) is not None and (evaluation := incumbent.evaluation):
             warnings += tuple(self.source.assumed(evaluation.assumptions))
             verdict["tables"] |= self.problem.explain(plan, evaluation) if for_people else {}
+            if replanning := self.replanning:
+                moved = replanning.replanner.moves(self.problem, self.start, plan)
+                verdict["tables"]["moved"], verdict["locks"] = (
+                    moved,
+                    locks_in(plan, replanning.locked),
+                )
+        warnings += self.replanning.warnings if self.replanning else ()
         return Result(
             problem=self.problem.kind,
             method=self.choice.method.name,

@@ -28,9 +28,12 @@ from prodplan.pipeline.helpers import InlineHelper, ProcessHelper, map_on
 from prodplan.pipeline.incumbent import Event, Tell
 from prodplan.pipeline.job import Job
 from prodplan.registry.discovery import remedies_for
+from prodplan.registry.hooks import Replanner
 
 # A planner is waiting to hear why there is no plan; the least change matters less.
 _SECONDS_FOR_REMEDIES = 10.0
+# What the method leaves for going back towards a start.
+_SETTLING_SHARE, _SECONDS_FOR_SETTLING = 0.3, 20.0
 
 
 def run_job(tell: Tell, job: Job) -> None:
@@ -49,7 +52,9 @@ def _remedies(job: Job) -> tuple[list[str], list[Change]]:
     """The causes that the search for remedies reports, and the changes that it finds."""
     now = time.monotonic()
     seconds = min(_SECONDS_FOR_REMEDIES, max(job.deadline - now, 0.5))
-    with contextlib.closing(Run(attrs.evolve(job, started=now, time_limit=seconds))) as run:
+    with contextlib.closing(
+        Run(attrs.evolve(job, started=now, time_limit=seconds, replanning=None))
+    ) as run:
         changes = list(job.problem.remedies(run.context))
         return run.incumbent.reasons, changes
 
@@ -75,9 +80,16 @@ class Run:
     def __init__(self, job: Job, tell: Tell = lambda _: None) -> None:
         self.incumbent = job.new_incumbent()
         self.start: Plan | None = None
-        self.context: Context = Context(job.settings, self)
-        self._given = job.problem
-        self._job = attrs.evolve(job, problem=job.problem.for_methods())
+        self._given = job
+        settling = min(_SETTLING_SHARE * job.time_limit, _SECONDS_FOR_SETTLING)
+        self._settling = settling if job.replanning else 0.0
+        self._job = attrs.evolve(
+            job,
+            problem=job.problem.for_methods(),
+            time_limit=job.time_limit - self._settling,
+            replanning=None,
+        )
+        self.context: Context = Context(self._job.settings, self)
         self._tell = tell
         # Helpers report from their listening threads.
         self._lock = threading.RLock()
@@ -86,7 +98,7 @@ class Run:
 
     def execute(self) -> None:
         """Runs the method, unless the problem is plainly infeasible, and checks what it returns."""
-        if obstacles := list(self._given.obstacles()):
+        if obstacles := list(self._given.problem.obstacles()):
             self.context.report_infeasible(*obstacles)
             return
         if self._job.start is not None:
@@ -99,6 +111,8 @@ class Run:
         unexplained = not (best.proven or best.stopped_by or best.reasons)
         if best.plan is None and best.bound is not None and unexplained:
             self.note("proof", "bound-only")
+        if self._given.replanning and best.plan is not None:
+            self._settle(self._given.replanning.replanner)
 
     def close(self) -> None:
         """Frees the helpers."""
@@ -121,11 +135,21 @@ class Run:
             self.close()
 
     def _take_start(self) -> None:
-        evaluation = self.report(self._job.start)
-        if evaluation.feasible:
-            self.start = self.incumbent.plan
-        else:
-            self.note("warning", f"The starting plan was not used. {evaluation.violations[0]}")
+        job, replanning = self._job, self._given.replanning
+        if not (evaluation := self.report(job.start)).feasible:
+            if not replanning:
+                self.note("warning", f"The starting plan was not used. {evaluation.violations[0]}")
+            elif repaired := replanning.replanner.repair(job.problem, job.start, self.context):
+                self.report(repaired)
+        self.start = self.incumbent.plan
+
+    def _settle(self, replanner: Replanner) -> None:
+        job = self._job
+        deadline = min(self._given.deadline, time.monotonic() + self._settling)
+        context: Context = Context(attrs.evolve(job.settings, deadline=deadline), self)
+        chosen = self._check(replanner.settle(job.problem, job.start, self.start, context))
+        if chosen.evaluation.feasible and chosen.plan != self.incumbent.plan:
+            self.note("choice", chosen.plan, chosen.evaluation)
 
     def _take_final_plan(self, plan: Any) -> None:
         checked = self._check(plan)

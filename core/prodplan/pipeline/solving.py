@@ -25,6 +25,7 @@ from prodplan.method.strategy import Strategy
 from prodplan.pipeline.incumbent import Event, Incumbent
 from prodplan.pipeline.job import Job
 from prodplan.pipeline.run import run_job
+from prodplan.pipeline.start import check_locks_were_kept, take_start
 from prodplan.pipeline.worker.pool import core_count, pool
 from prodplan.registry.selection import open_registry
 from prodplan.solver.selection import solver_named
@@ -61,7 +62,8 @@ def solve(
 
     With no method, or "auto", the first in the registry's order that takes the problem is used.
     `time_limit` is in seconds and covers all the work. `workers` defaults to every core.
-    `options` are the method's, as a mapping. `on_progress` hears of each better plan or bound.
+    `options` are the method's, as a mapping. `start` is an earlier result or plan, which
+    lot sizing repairs and stays near. `on_progress` hears of each better plan or bound.
     `isolate=False` runs in this process, where a debugger works and exceptions pass through, but
     where nothing can end a solver that overruns.
 
@@ -71,17 +73,21 @@ def solve(
     if not isinstance(problem, Problem):
         raise InputError(f"{quoted(problem)} is not a problem. Read a file with prodplan.load.")
     catalogue = open_registry(registry)
+    locked, start_plan, replanning = take_start(problem, start)
     job = Job(
         **checked_settings(time_limit, gap, workers, seed),
         solver=solver_named(solver),
-        problem=problem,
-        choice=catalogue.choose(problem, method or "auto", options),
+        problem=locked,
+        choice=catalogue.choose(locked, method or "auto", options),
         registry=catalogue,
-        start=_starting_plan(problem, start),
+        start=start_plan,
+        replanning=replanning,
         isolated=isolate,
         started=started,
     )
-    return run(job, on_progress)
+    result = run(job, on_progress)
+    check_locks_were_kept(problem, replanning, result)
+    return result
 
 
 def checked_settings(
@@ -117,16 +123,6 @@ def run(
         incumbent.note_stop("interrupt")
         raise Interrupted(job.result(incumbent)) from None
     return job.result(incumbent)
-
-
-def _starting_plan(problem: Problem, start: Any) -> Any:
-    if isinstance(start, Result):
-        if start.plan is None:
-            raise InputError(f"The start has no plan: its status is {start.status}. Leave it out.")
-        start = start.plan
-    if not (start is None or isinstance(start, problem.plan_type | Mapping)):
-        raise InputError(f"The start is not a plan for {problem.kind}. Give a result or its plan.")
-    return start
 
 
 def _run_in_worker(

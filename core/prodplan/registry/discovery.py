@@ -10,7 +10,7 @@ import threading
 import traceback
 import warnings
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import pluggy
@@ -20,7 +20,9 @@ from prodplan.domain.problem import Problem
 from prodplan.domain.wording import quoted, suggestion
 from prodplan.method.method import Method
 from prodplan.method.strategy import Strategy
-from prodplan.registry.hooks import Generator, Hooks, Reader, Remedies
+from prodplan.registry.hooks import Generator, Hooks, Reader, Remedies, Replanner
+
+Registered = TypeVar("Registered")
 
 GROUP = "prodplan"
 _HOOKS = [name for name in vars(Hooks) if name.startswith("prodplan_")]
@@ -50,6 +52,7 @@ class Installed:
     readers: list[Reader] = attrs.Factory(list)
     generators: dict[str, Generator] = attrs.Factory(dict)
     remedies: dict[type[Problem], Remedies] = attrs.Factory(dict)
+    replanners: dict[type[Problem], Replanner] = attrs.Factory(dict)
     failures: list[str] = attrs.Factory(list)
     packages: dict[str, str] = attrs.Factory(dict)
     """The package that each plugin's top-level module belongs to."""
@@ -156,6 +159,9 @@ def _add(thing: Any, package: str, found: Installed) -> None:
     elif isinstance(thing, Remedies):
         if found.remedies.setdefault(thing.problem, thing) is not thing:
             raise ValueError(f"{thing.problem.kind} already has remedies")
+    elif isinstance(thing, Replanner):
+        if found.replanners.setdefault(thing.problem, thing) is not thing:
+            raise ValueError(f"{thing.problem.kind} already has a replanner")
     elif isinstance(thing, type) and issubclass(thing, Problem):
         found.add_problem(thing)
     else:
@@ -206,8 +212,15 @@ def package_to_blame(error: BaseException) -> str:
 
 
 def remedies_for(problem: Problem) -> Remedies | None:
-    """Those registered for the problem's class, or for the nearest that it derives from."""
-    known = installed().remedies
+    return _nearest(installed().remedies, problem)
+
+
+def replanner_for(problem: Problem) -> Replanner | None:
+    return _nearest(installed().replanners, problem)
+
+
+def _nearest(known: dict[type[Problem], Registered], problem: Problem) -> Registered | None:
+    """What is registered for the problem's class, or for the nearest that it derives from."""
     return next((known[each] for each in type(problem).__mro__ if each in known), None)
 
 

@@ -9,7 +9,8 @@ from typing import Any, Generic
 import attrs
 import pluggy
 
-from prodplan.domain.evaluation import Change
+from prodplan.domain.edits import Locks
+from prodplan.domain.evaluation import Change, Table
 from prodplan.domain.problem import Problem, ProblemT
 from prodplan.method.context import Context
 from prodplan.method.method import Method, NoOptions
@@ -52,6 +53,23 @@ class Remedies(Generic[ProblemT]):
     find: Callable[[ProblemT, Context], Iterable[Change]]
 
 
+@attrs.frozen
+class Replanner(Generic[ProblemT]):
+    """Takes a start as a plan that people have been told, to be repaired and kept where it can be.
+
+    `lock(problem, start, locks)` gives the problem in which the locked rows are decided, or raises
+    InputError. Before the method, `repair(problem, start, context)` gives a plan near the start
+    that keeps the rules, or None. After it, `settle(problem, start, repaired, context)` gives the
+    plan to hand out in place of the best. `moves(problem, start, plan)` is the table `moved`.
+    """
+
+    problem: type[ProblemT]
+    lock: Callable[[ProblemT, Any, Locks], ProblemT] = attrs.field(kw_only=True)
+    repair: Callable[[ProblemT, Any, Context], Any] = attrs.field(kw_only=True)
+    settle: Callable[[ProblemT, Any, Any, Context], Any] = attrs.field(kw_only=True)
+    moves: Callable[[ProblemT, Any, Any], Table] = attrs.field(kw_only=True)
+
+
 class Hooks:
     @hookspec
     def prodplan_problems(self) -> list[type[Problem]]:
@@ -76,4 +94,9 @@ class Hooks:
     @hookspec
     def prodplan_remedies(self) -> list[Remedies]:
         """The searches for a way out where no plan exists, at most one a problem."""
+        raise NotImplementedError
+
+    @hookspec
+    def prodplan_replanners(self) -> list[Replanner]:
+        """The ways to plan again from an earlier plan, at most one a problem."""
         raise NotImplementedError

@@ -14,7 +14,7 @@ from prodplan_lotsizing.model.runs import RunsModel, runs_size
 from prodplan_lotsizing.model.schedule import plan_of
 from prodplan_lotsizing.model.shop import Shift, Shop
 from prodplan_lotsizing.problem import LotSizing
-from prodplan_lotsizing.reasons import without_machine
+from prodplan_lotsizing.reasons import takers_of, without_machine
 from prodplan_lotsizing.search.packing import lot_for_lot
 
 _LARGEST_ELASTIC_MODEL = 50_000
@@ -24,6 +24,14 @@ _RELUCTANCE = {"safety_stock": 3.0, "initial_inventory": 100.0}
 
 def remedies(problem: LotSizing, context: Context) -> list[Change]:
     """The least easing of the planner's limits with which a plan exists, where one is found."""
+    changes = _changes(problem.for_methods(), context)
+    if not any(problem.obstacles()):
+        for reason in takers_of(problem, changes):
+            context.report_no_plan(reason)
+    return changes
+
+
+def _changes(problem: LotSizing, context: Context) -> list[Change]:
     first = [
         Change(f"Let {x.name} run on any machine.", "machines", None, table="items", record=x.name)
         for x in without_machine(problem)

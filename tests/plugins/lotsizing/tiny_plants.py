@@ -1,5 +1,6 @@
 """Tiny random problems that mix all of a plant's fields."""
 
+import datetime
 import itertools
 import random
 
@@ -13,6 +14,7 @@ from prodplan_lotsizing import (
     Item,
     LotSizing,
     Machine,
+    Order,
     Rate,
     Resource,
 )
@@ -53,6 +55,26 @@ def random_plant(seed, items, machines, periods):
         firm = FirmLot(item.name, draw.choice(names), period, quantity)
         problem = _if_valid(problem, firm_lots=[*problem.firm_lots, firm])
     return problem
+
+
+def with_orders(problem, seed, *, dated):
+    """Some of the demand becomes orders, and one more order lies past the horizon."""
+    draw, start = random.Random(seed), datetime.date(2027, 3, 1)
+    items, orders = [], []
+    for item in problem.items:
+        own = list(item.demand)
+        for t in range(len(own)):
+            while own[t] and draw.random() < 0.6:
+                units = min(own[t], draw.choice([1, 2.5, 4, 10]))
+                own[t] -= units
+                day = start + datetime.timedelta(7 * t + draw.randint(-9 * (not t), 6))
+                due = day if dated and draw.random() < 0.8 else t + 1
+                orders.append(Order(item.name, due, units, f"SO-{len(orders)}"))
+        items.append(attrs.evolve(item, demand=own))
+    orders.append(Order(items[0].name, problem.period_count + 1, 2, "ahead"))
+    draw.shuffle(orders)
+    dates = {"start": start, "period_length": "week"} if dated else {}
+    return attrs.evolve(problem, items=items, orders=orders, **dates)
 
 
 class _Draw(random.Random):

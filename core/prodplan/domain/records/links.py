@@ -64,7 +64,7 @@ class _Links:
 
     def broken_in_table(self, table: Column, records: tuple[Any, ...]) -> Iterator[Fault]:
         columns = columns_of(table.type).values()
-        linked = [column for column in columns if column.spec.refers_to or column.is_period]
+        linked = [column for column in columns if column.is_link]
         for row, record in enumerate(records):
             for column in linked:
                 for message in self.broken(column, getattr(record, column.name)):

@@ -45,6 +45,11 @@ class Column:
     def required(self) -> bool:
         return self.default is attrs.NOTHING
 
+    @property
+    def is_link(self) -> bool:
+        """Whether it names a period, or a record of the problem."""
+        return bool(self.spec.refers_to or self.is_period)
+
 
 def is_record_class(candidate: Any) -> bool:
     """Whether this is an attrs class or a NamedTuple."""

@@ -1,0 +1,1 @@
+"""What follows from a plan that people have edited or carried out, found without a solver."""

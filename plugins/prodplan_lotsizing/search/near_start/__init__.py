@@ -1,0 +1,1 @@
+"""The search for plans that are near one that people have been told."""
