@@ -10,12 +10,14 @@ from typing import Any
 
 import attrs
 
+from prodplan.domain.edits import locks_in
 from prodplan.domain.problem import Problem
 from prodplan.domain.records.structure import unstructure
 from prodplan.domain.result import Result
 from prodplan.domain.source import Source, source_of
 from prodplan.method.host import Settings
 from prodplan.pipeline.incumbent import Incumbent
+from prodplan.pipeline.start import Replanning
 from prodplan.registry.choice import Choice
 from prodplan.registry.selection import Registry
 from prodplan.solver.selection import DISTRIBUTIONS
@@ -32,6 +34,7 @@ class Job:
     workers: int
     seed: int
     start: Any = None
+    replanning: Replanning | None = None
     isolated: bool = True
     # On the monotonic clock, which the processes of one machine share.
     started: float = attrs.field(factory=time.monotonic)
@@ -65,14 +68,22 @@ class Job:
     def new_incumbent(self) -> Incumbent:
         return Incumbent(self.problem, self.gap, self.started)
 
-    def result(self, incumbent: Incumbent) -> Result:
+    def result(self, incumbent: Incumbent, *, for_people: bool = True) -> Result:
         """The result that the reports so far amount to."""
         packages = ("prodplan", *self.choice.packages, "mip", DISTRIBUTIONS[self.solver])
         versions = {name: version for name in packages if (version := _version_of(name))}
         verdict = incumbent.verdict()
         warnings = (*verdict.pop("warnings"), *self.source.warnings, *self.data_warnings)
-        if verdict.get("plan") is not None and incumbent.evaluation:
-            warnings += tuple(self.source.assumed(incumbent.evaluation.assumptions))
+        if (plan := verdict.get("plan")) is not None and (evaluation := incumbent.evaluation):
+            warnings += tuple(self.source.assumed(evaluation.assumptions))
+            verdict["tables"] |= self.problem.explain(plan, evaluation) if for_people else {}
+            if replanning := self.replanning:
+                moved = replanning.replanner.moves(self.problem, self.start, plan)
+                verdict["tables"]["moved"], verdict["locks"] = (
+                    moved,
+                    locks_in(plan, replanning.locked),
+                )
+        warnings += self.replanning.warnings if self.replanning else ()
         return Result(
             problem=self.problem.kind,
             method=self.choice.method.name,
