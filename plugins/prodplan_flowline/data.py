@@ -9,7 +9,7 @@ import prodplan
 from prodplan import Field
 from prodplan_flowline.plan import LARGEST_BUFFER, BufferPlan
 
-MOST_PALLETS = 1_000_000
+_MOST_PALLETS = 1_000_000
 
 
 @attrs.frozen
@@ -62,7 +62,7 @@ class FlowLineData(prodplan.Problem[BufferPlan]):
     ] = 0.001
     pallets: Annotated[
         int | None,
-        Field("The most parts in the line at once; absent, any number", min=1, max=MOST_PALLETS),
+        Field("The most parts in the line at once; absent, any number", min=1, max=_MOST_PALLETS),
     ] = attrs.field(default=None, kw_only=True)
 
     @property

@@ -101,7 +101,7 @@ def _size_breaches(problem: FlowLineData, given: Mapping[str, int]) -> Iterator[
 def _cut_short_warning(found: Performance) -> str:
     return (
         f"The time limit cut the simulation short after {found.parts_simulated:,} parts, so the "
-        "figures are rougher than asked. Raise the limit, or check the plan: that runs in full."
+        "figures are rough and may be low. Raise the limit, or check the plan: that runs in full."
     )
 
 

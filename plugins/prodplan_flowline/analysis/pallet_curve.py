@@ -12,7 +12,7 @@ from prodplan_flowline.analysis.sampling import Purpose
 from prodplan_flowline.analysis.simulation import simulate
 
 # A picture needs only two or three digits, and a reader is waiting for it.
-_FEWEST_POINTS, _MOST_POINTS, _MOST_STATIONS_IN_ALL = 5, 16, 2_000
+_FEWEST_POINTS, _MOST_POINTS, _POINTS_TIMES_STATIONS = 5, 16, 2_000
 _MOST_STATES, _MOST_STEPS = 3_000, 500_000
 # At this multiple of the pallets that constant times would need, the curve has levelled off.
 _REACH = 4
@@ -22,7 +22,7 @@ def pallet_curve(line: Line, sizes: Sizes) -> dict[int, Performance]:
     """From one pallet to well past the line's own number, or to as many as it can hold."""
     critical = math.ceil(line.service_time * line.slowest.own_rate)
     last = min(max(_REACH * critical, 2 * (line.pallets or 0)), line.machines + sum(sizes))
-    points = min(max(_MOST_STATIONS_IN_ALL // len(line.stages), _FEWEST_POINTS), _MOST_POINTS)
+    points = min(max(_POINTS_TIMES_STATIONS // len(line.stages), _FEWEST_POINTS), _MOST_POINTS)
     counts = sorted({round(1 + (last - 1) * at / (points - 1)) for at in range(points)})
     return {count: _roughly(attrs.evolve(line, pallets=count), sizes) for count in counts}
 

@@ -119,9 +119,8 @@ def _fewest_spaces(
         return found is not None
 
     totals = range(least, min(sum(limits.most), least + MOST_STATES) + 1)
-    totals = totals[
-        : bisect_left(totals, True, key=lambda n: bool(_too_many_states(line, limits, n)))
-    ]
+    within_limit = bisect_left(totals, True, key=lambda n: bool(_too_many_states(line, limits, n)))
+    totals = totals[:within_limit]
     # Small totals are quick to try, so the first that suffices is approached from below.
     low = high = 0
     while not suffices(totals[high]):
@@ -146,9 +145,8 @@ def declines(problem: FlowLine) -> str | None:
             "It needs exponential times and no breakdowns, which does not hold for "
             f"{listed(others)}. Use simulation-search."
         )
-    return _too_many_states(line, limits, limits.total) or _too_many_allocations(
-        limits, limits.total
-    )
+    total = limits.total
+    return _too_many_states(line, limits, total) or _too_many_allocations(limits, total)
 
 
 def _too_many_states(line: Line, limits: BufferLimits, total: int) -> str | None:

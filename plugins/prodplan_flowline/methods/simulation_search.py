@@ -34,7 +34,7 @@ _MOST_STEPS_A_PASS = 1_000_000_000
 _SHORTEST_BATCH = 200
 # Growing an allocation from nothing takes twenty passes, which a longer line cannot afford.
 _MOST_BUFFERS_TO_GROW = 100
-_MOST_BUFFERS_TO_TRY_SINGLY = 20
+_MOST_BUFFERS_OF_A_SHORT_LINE = 20
 # So few steps fit in the second that a method has after the deadline.
 _STEPS_NEVER_CUT = 10_000_000
 
@@ -43,11 +43,8 @@ class Search:
     def __init__(
         self, problem: FlowLine, context: prodplan.Context[BufferPlan], threads: ThreadPoolExecutor
     ) -> None:
-        self.line, self.limits, self.context = (
-            Line.of(problem),
-            BufferLimits.worth_trying(problem),
-            context,
-        )
+        self.line, self.limits = Line.of(problem), BufferLimits.worth_trying(problem)
+        self.context = context
         self._target = problem.target_rate
         self._simulator = Simulator(self.line, threads, context.workers, self._should_stop)
         self._verdicts: dict[Sizes, bool] = {}
@@ -55,15 +52,14 @@ class Search:
         self._seconds_to_simulate = 0.0
 
     def highest_rate(self, total: int) -> None:
-        best, rounds = self.limits.even(total), self._rounds(total)
-        levelled = self._levelled(best, rounds[-1][0].selection)
-        if levelled != best:
+        even, rounds = self.limits.even(total), self._rounds(total)
+        best = self._levelled(even, rounds[-1][0].selection)
+        if best != even:
             # The short samples of the early rounds would only spoil it.
-            best, rounds = levelled, rounds[_EARLY_ROUNDS:]
-        self.report(best)
+            del rounds[:_EARLY_ROUNDS]
         given = [self.limits.sizes(self.context.start)] if self.context.start else []
         # What the user gave may be the best there is, and then needs an estimate too.
-        for sizes in given:
+        for sizes in (best, *given):
             self.report(sizes)
         at_the_limit = (self.context.objective or 0) >= self.line.rate_limit * (1 - TOLERANCE)
         if at_the_limit or len(self.limits.free) < 2:
@@ -71,7 +67,7 @@ class Search:
         with contextlib.suppress(OutOfTimeError):
             first = rounds[0][0]
             others = [sizes for sizes in given if sizes == self.limits.nearest(sizes)]
-            if len(rounds) == len(_ROUNDS) and len(self.limits.free) <= _MOST_BUFFERS_TO_GROW:
+            if best == even and len(self.limits.free) <= _MOST_BUFFERS_TO_GROW:
                 others.append(first.resized(self.limits.least, total))
             best = first.selection.select(best, others)
             for local_search, reach in rounds:
@@ -82,7 +78,7 @@ class Search:
 
     def _levelled(self, even: Sizes, selection: Selection) -> Sizes:
         """On a long line, the allocation from critical paths, if it beats the even one."""
-        if len(self.limits.free) <= _MOST_BUFFERS_TO_TRY_SINGLY or self.line.constant:
+        if len(self.limits.free) <= _MOST_BUFFERS_OF_A_SHORT_LINE or self.line.constant:
             return even
         # The first plan has yet to be evaluated.
         reserve = self.context.time_left / 2
@@ -175,7 +171,7 @@ class Search:
 
     def _estimate(self, sizes: Sizes) -> Performance:
         if sizes not in self._estimates:
-            # Loading the recursion happens once, and must not count towards the time held back.
+            # Loading the simulator happens once, and must not count towards the time held back.
             start_run(self.line, sizes).feed(Sample(self.line, Purpose.ESTIMATE, 0).draw(1))
             started = time.monotonic()
             self._estimates[sizes] = simulate(

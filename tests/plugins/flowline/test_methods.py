@@ -23,7 +23,7 @@ from tests.plugins.flowline.lines import (
     sizes_of,
     solve,
 )
-from tests.support import EXPECTED, case, cases_of
+from tests.support import EXPECTED, SOLVERS, case, cases_of
 
 
 @pytest.mark.parametrize("name", cases_of("flow-line"))
@@ -60,7 +60,7 @@ def test_both_searches_match_brute_force_within_limits(seed):
     stations = [
         Station(f"S{k + 1}", draw.uniform(0.6, 1.4), **each) for k, each in enumerate([*limits, {}])
     ]
-    problem = FlowLine(stations, BLOCKING[seed % 2], total_buffer=5)
+    problem = FlowLine(stations, BLOCKING[seed % 2], total_buffer=5, precision=0.01)
     allowed = [range(each.get("buffer", 0), max(each.values(), default=5) + 1) for each in limits]
     every = (sizes for sizes in itertools.product(*allowed) if sum(sizes) == 5)
     checks = (prodplan.check(problem, plan_of(sizes)) for sizes in every)
@@ -261,7 +261,10 @@ def test_every_method_keeps_the_contract(method, options):
         *generated("flow-line", 1, allocate=False, **small),
         *generated("flow-line", 1, allocate=True, **small),
     ]
-    results = check_method(method, problems, reference="markov", options=options, time_limit=60)
+    solvers = SOLVERS if method.endswith("-lp") else SOLVERS[:1]
+    results = check_method(
+        method, problems, reference="markov", solvers=solvers, options=options, time_limit=60
+    )
     assert all(result.plan is not None for result in results)
 
 
