@@ -42,9 +42,10 @@ class BatchMeans:
         # line, and how much slower than its mean each station was.
         self._rows, self._count = np.empty((2 * _BATCHES, 2 + self._stations)), 0
         self._expected: Floats = np.array([0, 0, *(stage.service_time for stage in line.stages)])
+        self._times = np.empty((self._stations, CHUNK))
         self.cut_short = False
         for _ in range(_WARM_UP_BATCHES * self._chunks):
-            run.feed(sample.draw(CHUNK))
+            run.feed(sample.fill(self._times))
 
     @property
     def parts(self) -> int:
@@ -76,7 +77,7 @@ class BatchMeans:
     def _next_row(self) -> Floats:
         row, self._run.time_in_line = np.zeros(len(self._expected)), 0.0
         for _ in range(self._chunks):
-            times = self._sample.draw(CHUNK)
+            times = self._sample.fill(self._times)
             row[0] += self._run.feed(times, tally=True)
             row[2:] += times.sum(axis=1)
         row[1] = self._run.time_in_line

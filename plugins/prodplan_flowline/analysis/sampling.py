@@ -39,9 +39,12 @@ class Sample:
 
     def draw(self, parts: int) -> Floats:
         """The next times, a row a station."""
-        times = np.empty((len(self.sources), parts))
+        return self.fill(np.empty((len(self.sources), parts)))
+
+    def fill(self, times: Floats) -> Floats:
+        """The same into an array at hand, since a large new one costs its page faults."""
         for source, row in zip(self.sources, times, strict=True):
-            row[:] = source.draw(parts)
+            row[:] = source.draw(len(row))
         return times
 
 
