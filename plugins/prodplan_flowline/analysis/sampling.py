@@ -44,7 +44,7 @@ class Sample:
     def fill(self, times: Floats) -> Floats:
         """The same into an array at hand, since a large new one costs its page faults."""
         for source, row in zip(self.sources, times, strict=True):
-            row[:] = source.draw(len(row))
+            source.fill(row)
         return times
 
 
@@ -61,51 +61,65 @@ class Source:
         self._measured = np.array(stage.times)
         self._random = np.random.Generator(np.random.SFC64(seed))
 
-    def draw(self, parts: int) -> Floats:
-        times = self._processing(parts)
+    def fill(self, times: Floats) -> Floats:
+        self._process(times)
         if self._stage.mttr:
             self._add_repairs(times)
         return times
 
-    def _processing(self, parts: int) -> Floats:
-        mean, scv, random = self._stage.mean, self._stage.scv, self._random
+    def _process(self, times: Floats) -> None:
+        mean, scv, random, parts = self._stage.mean, self._stage.scv, self._random, len(times)
         match self._stage.distribution:
             case "constant":
-                return np.full(parts, mean)
+                times[:] = mean
             case "exponential":
-                return mean * random.standard_exponential(parts)
+                self._exponential(mean, times)
             case "measured":
-                return self._measured[random.integers(len(self._measured), size=parts)]
+                times[:] = self._measured[random.integers(len(self._measured), size=parts)]
             case "gamma":
-                return random.gamma(1 / scv, mean * scv, parts)
+                self._gamma(1 / scv, mean * scv, times)
             case "lognormal":
-                variance = math.log1p(scv)
-                return random.lognormal(math.log(mean) - variance / 2, math.sqrt(variance), parts)
-        return self._erlang_mix(parts) if scv < 1 else self._cox(parts)
+                spread = math.log1p(scv)
+                times[:] = random.lognormal(math.log(mean) - spread / 2, math.sqrt(spread), parts)
+            case _ if scv < 1:
+                self._erlang_mix(times)
+            case _:
+                self._cox(times)
 
-    def _erlang_mix(self, parts: int) -> Floats:
+    def _exponential(self, mean: float, times: Floats) -> Floats:
+        """Only the standard distributions are drawn in place, which is the quicker way."""
+        self._random.standard_exponential(out=times)
+        times *= mean
+        return times
+
+    def _gamma(self, shape: float, scale: float, times: Floats) -> None:
+        self._random.standard_gamma(shape, out=times)
+        times *= scale
+
+    def _erlang_mix(self, times: Floats) -> None:
         """k phases of one length, of which some parts skip the last."""
         scv = self._stage.scv
         k = math.ceil(1 / scv)
         skip = (k * scv - math.sqrt(max(k * (1 + scv - k * scv), 0))) / (1 + scv)
         phase = self._stage.mean / (k - skip)
         if skip < 1e-12:
-            return self._random.gamma(k, phase, parts)
-        last = self._random.exponential(phase, parts) * (self._random.random(parts) >= skip)
-        return self._random.gamma(k - 1, phase, parts) + last
+            self._gamma(k, phase, times)
+        else:
+            last = self._exponential(phase, times) * (self._random.random(len(times)) >= skip)
+            self._gamma(k - 1, phase, times)
+            times += last
 
-    def _cox(self, parts: int) -> Floats:
+    def _cox(self, times: Floats) -> None:
         """Two phases, each with half of the mean. Only some parts need the second."""
         mean, scv = self._stage.mean, self._stage.scv
-        times = self._random.exponential(mean / 2, parts)
-        longer = np.flatnonzero(self._random.random(parts) < 0.5 / scv)
-        times[longer] += self._random.exponential(mean * scv, len(longer))
-        return times
+        self._exponential(mean / 2, times)
+        longer = np.flatnonzero(self._random.random(len(times)) < 0.5 / scv)
+        times[longer] += self._exponential(mean * scv, np.empty(len(longer)))
 
     def _add_repairs(self, times: Floats) -> None:
         """Failures have no memory, so each part can start the clock afresh."""
         mtbf, random = self._stage.mtbf, self._random
-        after_first_failure = times - random.exponential(mtbf, len(times))
+        after_first_failure = times - self._exponential(mtbf, np.empty(len(times)))
         hit = np.flatnonzero(after_first_failure > 0)
         failures = 1 + random.poisson(after_first_failure[hit] / mtbf)
         times[hit] += random.standard_gamma(failures) * self._stage.mttr

@@ -83,7 +83,7 @@ def capacities(source: Source, length: float, periods: int) -> list[int]:
     """Section 2.2: how many parts a station that never waits would finish in each period."""
     counts, clock = np.zeros(periods, dtype=int), 0.0
     while clock <= periods:
-        ends = clock + np.cumsum(source.draw(_PARTS_AT_A_TIME) / length)
+        ends = clock + np.cumsum(source.fill(np.empty(_PARTS_AT_A_TIME)) / length)
         # A part that ends with a period belongs to it, whatever the rounding.
         period = np.floor(ends[ends < periods + 1] - 1e-6).astype(int).clip(0)
         counts += np.bincount(period, minlength=periods)[:periods]
