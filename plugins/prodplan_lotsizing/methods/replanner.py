@@ -18,8 +18,9 @@ from prodplan_lotsizing.search.near_start.patching import patched
 from prodplan_lotsizing.search.near_start.repair import repaired
 from prodplan_lotsizing.search.near_start.settling import (
     ALLOWANCE,
-    MOVABLE_SHARE,
+    FEW,
     improved,
+    is_within,
     reverted,
 )
 from prodplan_lotsizing.search.near_start.windows import NearStart
@@ -65,18 +66,16 @@ def settle(
     near = NearStart(context, shop, start)
     best = candidate_of(shop, schedule_of(shop, found))
     steady = candidate_of(shop, schedule_of(shop, mended)) if mended else None
-    most, allowance = MOVABLE_SHARE * len(near.told), 0.0
-    if mended and steady and steady.cost > best.cost * (1 + 1e-9):
-        surplus = _surplus(shop, mended, steady)
+    few, allowance = FEW * len(near.told), 0.0
+    if mended and steady and context.gap and not is_within(steady, best):
+        surplus, few = _surplus(shop, mended, steady), max(few, near.changed(steady.schedule))
         is_unchanged = not (surplus or near.moved(steady.schedule))
         is_proven = best.cost * (1 - max(context.gap, 1e-6)) <= (context.bound or 0.0)
-        most = max(most, near.changed(steady.schedule))
-        if context.gap and not (is_proven and is_unchanged) and near.changed(best.schedule) > most:
+        if near.changed(best.schedule) > few and not (is_proven and is_unchanged):
             allowance = ALLOWANCE
-            steady = improved(near, steady, best, surplus, most, 0.7 * context.time_left)
-    if steady is None or steady.cost > best.cost * (1 + 1e-9) or near.moved(steady.schedule):
-        best = reverted(near, best, 0.7 * context.time_left)
-    chosen = _choice(near, best, steady, allowance * (near.changed(best.schedule) > most))
+            steady = improved(near, steady, best, surplus, 0.6 * context.time_left)
+    best = reverted(near, best, 0.7 * context.time_left) if _may_win(near, best, steady) else best
+    chosen = _choice(near, best, steady, allowance * (near.changed(best.schedule) > few))
     if exceeds(chosen.cost, best.cost, 0):
         context.warn(
             f"To change {near.changed(chosen.schedule):,} of the start's lots and not "
@@ -88,13 +87,18 @@ def settle(
     return _in_told_order(problem, start, shop, chosen)
 
 
+def _may_win(near: NearStart, best: Candidate, steady: Candidate | None) -> bool:
+    """Nothing is nearer than the start itself."""
+    return steady is None or not is_within(steady, best) or bool(near.moved(steady.schedule))
+
+
 def _choice(
     near: NearStart, best: Candidate, steady: Candidate | None, allowance: float
 ) -> Candidate:
-    if steady is None or steady.cost > best.cost * (1 + allowance + 1e-9):
+    if steady is None or not is_within(steady, best, allowance):
         return best
     is_nearer = len(near.moved(steady.schedule)) <= len(near.moved(best.schedule))
-    return steady if is_nearer or steady.cost < best.cost * (1 - 1e-9) else best
+    return steady if is_nearer or not is_within(best, steady) else best
 
 
 def _surplus(shop: Shop, plan: LotPlan, candidate: Candidate) -> list[Cell]:

@@ -61,7 +61,7 @@ def tidy(shop: Shop, schedule: Schedule) -> Schedule:
     for cell, units in schedule.quantity.items():
         if step := shop.items[cell[0]].lot_multiple:
             units = step * round(units / step)
-        if units > 1e-9 * shop.sizes[cell[0]]:
+        if units > 1e-9 * shop.sizes[cell[0]] and not _is_idle(shop, schedule, cell):
             quantity[cell] = denoise(units, sizes[cell[0]])
     if shop.problem.changeovers:
         return _tidy_sequences(shop, schedule._replace(quantity=quantity))
@@ -72,6 +72,14 @@ def tidy(shop: Shop, schedule: Schedule) -> Schedule:
             carried.add(cell)
     setups = {cell for cell in schedule.setups if cell in quantity or cell in carried}
     return Schedule(quantity, frozenset(setups), frozenset(carried))
+
+
+def _is_idle(shop: Shop, schedule: Schedule, cell: Cell) -> bool:
+    """A lot that arrives after the horizon may cost nothing, but no planner wants it."""
+    if not shop.features or shop.arrival(cell) in shop.periods:
+        return False
+    is_least = cell in schedule.setups and shop.operations[cell[0]][cell[1]].min_lot
+    return not (is_least or shop.components[cell[0]] or cell in shop.firm)
 
 
 def _tidy_sequences(shop: Shop, schedule: Schedule) -> Schedule:

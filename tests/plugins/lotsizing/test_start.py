@@ -210,7 +210,7 @@ def test_a_saving_too_small_for_the_lots_that_it_moves_is_left_and_told_of():
     steady, cheapest = solve(problem, start=start), solve(problem, start=start, gap=0)
     assert (cheapest.status, cheapest.objective) == ("optimal", pytest.approx(5100))
     assert (steady.status, steady.bound) == ("feasible", pytest.approx(5100, abs=0.6))
-    assert 5100 < steady.objective <= 5101 and steady.stats["lots_as_before"] >= 0.9
+    assert 5100 < steady.objective <= 5101 and steady.stats["lots_as_before"] >= 0.85
     assert "more than the cheapest found" in steady.warnings[-1]
 
 

@@ -1,88 +1,141 @@
-"""The two searches after a method: on from the repaired start, and back from the best plan."""
+"""After a method: which plan to hand out, the cheapest or one that moves far fewer lots."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
+from prodplan_lotsizing.model.plant.variables import Window
 from prodplan_lotsizing.model.shop import Cell
 from prodplan_lotsizing.search.candidate import Candidate
 from prodplan_lotsizing.search.near_start.windows import NearStart, differences
 
-MOVABLE_SHARE, ALLOWANCE = 0.1, 0.004
-"""To change no more than this share of the start's lots, a plan may cost this much more."""
+ALLOWANCE = 0.005
+"""A plan that stays put may cost this much more than the cheapest."""
+FEW, MOST = 0.1, 0.15
+"""Shares of the start's lots: the cheapest plan may change few, and one that stays put at most."""
 
-_SIZE, _SECONDS_A_WINDOW, _ROUNDS = 48, 0.4, 2
+_FIRST_SIZE, _GROWTH, _SECONDS_A_CELL = 48, 2.0, 0.008
+# Up to this many lots, all quantities can be freed at once.
+_MOST_LOTS_FOR_ONE_MODEL = 1500
 # Of the price of a move: enough to break a tie, and no more.
 _TIE = 1e-3
+_NOISE = 1e-9
 
 
 def move_price(near: NearStart, candidate: Candidate) -> float:
-    """The saving a lot at which all the movable lots together earn the allowance."""
+    """The saving a lot at which the most that may move together earn the allowance."""
     lots = max(len(near.told), len(candidate.schedule.quantity), 1)
-    return ALLOWANCE * (candidate.cost or 1.0) / (MOVABLE_SHARE * lots)
+    return ALLOWANCE * (candidate.cost or 1.0) / (MOST * lots)
+
+
+def is_within(candidate: Candidate, best: Candidate, share: float = 0.0) -> bool:
+    return candidate.cost <= best.cost * (1 + max(share, _NOISE))
 
 
 def improved(
-    near: NearStart,
-    steady: Candidate,
-    best: Candidate,
-    first: Sequence[Cell],
-    most: float,
-    seconds: float,
+    near: NearStart, steady: Candidate, best: Candidate, first: Sequence[Cell], seconds: float
 ) -> Candidate:
-    """Makes the moves that pay their price, and changes at most `most` of the start's lots."""
-    price = move_price(near, best)
+    """Makes the moves that pay their price. Until the allowance is reached, that price falls."""
+    until, price = time.monotonic() + seconds, move_price(near, best)
+    most = max(MOST * len(near.told), near.changed(steady.schedule))
 
     def value(candidate: Candidate) -> float:
         return candidate.cost + price * len(near.moved(candidate.schedule))
 
     def is_better(found: Candidate, former: Candidate) -> bool:
-        return value(found) < value(former) * (1 - 1e-9) and near.changed(found.schedule) <= most
+        return value(found) < value(former) * (1 - _NOISE) and near.changed(found.schedule) <= most
 
-    def centres(candidate: Candidate) -> list[Cell]:
-        others = differences(candidate.schedule.quantity, best.schedule.quantity)
-        own = [*first, *near.moved(candidate.schedule)]
-        return [*near.draw.sample(own, len(own)), *near.draw.sample(others, len(others))]
-
-    return _descend(near, steady, centres, is_better, price, seconds)
+    for size in _sizes(near, until):
+        cells = _shuffled(near, [*first, *near.moved(steady.schedule)])
+        if not is_within(steady, best, ALLOWANCE / 5):
+            cells += _shuffled(near, differences(steady.schedule.quantity, best.schedule.quantity))
+        steady = _descend(near, steady, cells, size, price, is_better, until)
+        if is_within(steady, best, ALLOWANCE):
+            break
+        steady = _step(near, steady, _between(near, steady, best), price, is_better, until, 0.3)
+        price /= 2
+    return steady
 
 
 def reverted(near: NearStart, best: Candidate, seconds: float) -> Candidate:
     """Takes back the moves that save nothing."""
+    until, price, nearest = time.monotonic() + seconds, _TIE * move_price(near, best), best
 
     def is_better(found: Candidate, former: Candidate) -> bool:
         is_nearer = len(near.moved(found.schedule)) < len(near.moved(former.schedule))
-        return found.cost <= min(former.cost, best.cost) * (1 + (1e-9 if is_nearer else -1e-9))
+        is_cheaper = not is_within(former, found)
+        return is_within(found, best) and (is_cheaper or (is_nearer and is_within(found, former)))
 
-    def centres(candidate: Candidate) -> list[Cell]:
-        moved = near.moved(candidate.schedule)
-        return near.draw.sample(moved, len(moved))
+    for size in _sizes(near, until):
+        before = nearest
+        nearest = _step(near, nearest, _between(near, nearest), price, is_better, until, 0.4)
+        cells = _shuffled(near, near.moved(nearest.schedule))
+        nearest = _descend(near, nearest, cells, size, price, is_better, until)
+        if nearest is before:
+            break
+    return nearest
 
-    return _descend(near, best, centres, is_better, _TIE * move_price(near, best), seconds)
+
+def _sizes(near: NearStart, until: float) -> Iterator[float]:
+    """Of the windows, up to one that holds everything."""
+    size = float(_FIRST_SIZE)
+    while time.monotonic() < until:
+        yield size
+        if near.holds_everything(size):
+            return
+        size *= _GROWTH
+
+
+def _shuffled(near: NearStart, cells: list[Cell]) -> list[Cell]:
+    return near.draw.sample(cells, len(cells))
+
+
+def _between(
+    near: NearStart, candidate: Candidate, other: Candidate | None = None
+) -> Window | None:
+    """Every quantity, and the lots that only this or only the other has: by default the start."""
+    lots, others = candidate.schedule.quantity, other.schedule.quantity if other else near.told
+    if near.is_small or len(lots) > _MOST_LOTS_FOR_ONE_MODEL or not differences(lots, others):
+        return None
+    return Window(frozenset(lots.keys() ^ others.keys()), range(len(near.shop.items)))
 
 
 def _descend(
     near: NearStart,
     candidate: Candidate,
-    centres: Callable[[Candidate], list[Cell]],
-    is_better: Callable[[Candidate, Candidate], bool],
+    cells: Sequence[Cell],
+    size: float,
     price: float,
-    seconds: float,
+    is_better: Callable[[Candidate, Candidate], bool],
+    until: float,
 ) -> Candidate:
-    until = time.monotonic() + seconds
-    for _ in range(_ROUNDS):
-        covered: set[Cell] = set()
-        for cell in (cell for cell in centres(candidate) if cell not in covered):
-            if (left := until - time.monotonic()) < 0.02:
-                return candidate
-            window = near.around(cell, candidate.schedule, _SIZE)
-            is_whole = window is near.everything
-            limit = left if is_whole else min(left, _SECONDS_A_WINDOW)
-            found = near.solve(candidate, window, price, limit)
-            if not found.breach and is_better(found, candidate):
-                candidate = found
-            if is_whole:
-                return candidate
-            covered.update(each for each in window.free if each[0] == cell[0])
+    """A window around each cell, unless an earlier one around the same item has had it."""
+    if near.holds_everything(size):
+        return _step(
+            near, candidate, near.everything if cells else None, price, is_better, until, 1
+        )
+    covered: set[Cell] = set()
+    for cell in (cell for cell in cells if cell not in covered):
+        if (left := until - time.monotonic()) <= 0:
+            break
+        window, share = near.around(cell, candidate.schedule, size), size * _SECONDS_A_CELL / left
+        candidate = _step(near, candidate, window, price, is_better, until, min(share, 1))
+        covered.update(each for each in window.free if each[0] == cell[0])
     return candidate
+
+
+def _step(
+    near: NearStart,
+    candidate: Candidate,
+    window: Window | None,
+    price: float,
+    is_better: Callable[[Candidate, Candidate], bool],
+    until: float,
+    share: float,
+) -> Candidate:
+    """Solves one window, in this share of the time that is left."""
+    if window is None or (left := until - time.monotonic()) <= 0:
+        return candidate
+    found = near.solve(candidate, window, price, share * left)
+    return found if not found.breach and is_better(found, candidate) else candidate

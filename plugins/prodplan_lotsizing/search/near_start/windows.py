@@ -48,10 +48,13 @@ class NearStart:
         """How many of the start's lots are no longer as they were."""
         return sum(cell in self.told for cell in self.moved(schedule))
 
+    def holds_everything(self, size: float) -> bool:
+        return self.is_small or size >= sum(map(len, self.shop.eligible)) * len(self.shop.periods)
+
     def around(self, cell: Cell, schedule: Schedule, size: float) -> Window:
         """About `size` cells: those of an item, its relatives and others on its machines."""
         shop, draw, (i, m, t) = self.shop, self.draw, cell
-        if self.is_small or size >= sum(map(len, shop.eligible)) * len(shop.periods):
+        if self.holds_everything(size):
             return self.everything
         others = [each for each in shop.eligible[i] if each != m]
         centres = {m, *draw.sample(others, min(len(others), 1 + int(size // 200)))}
