@@ -32,7 +32,7 @@ from prodplan.registry.hooks import Replanner
 
 # A planner is waiting to hear why there is no plan; the least change matters less.
 _SECONDS_FOR_REMEDIES = 10.0
-# What the method leaves for going back towards a start.
+# What the method leaves for going back towards a start, and the most that this may take.
 _SETTLING_SHARE, _SECONDS_FOR_SETTLING = 0.3, 20.0
 
 
@@ -82,11 +82,10 @@ class Run:
         self.start: Plan | None = None
         self._given = job
         settling = min(_SETTLING_SHARE * job.time_limit, _SECONDS_FOR_SETTLING)
-        self._settling = settling if job.replanning else 0.0
         self._job = attrs.evolve(
             job,
             problem=job.problem.for_methods(),
-            time_limit=job.time_limit - self._settling,
+            time_limit=job.time_limit - (settling if job.replanning else 0.0),
             replanning=None,
         )
         self.context: Context = Context(self._job.settings, self)
@@ -145,7 +144,7 @@ class Run:
 
     def _settle(self, replanner: Replanner) -> None:
         job = self._job
-        deadline = min(self._given.deadline, time.monotonic() + self._settling)
+        deadline = min(self._given.deadline, time.monotonic() + _SECONDS_FOR_SETTLING)
         context: Context = Context(attrs.evolve(job.settings, deadline=deadline), self)
         chosen = self._check(replanner.settle(job.problem, job.start, self.start, context))
         if chosen.evaluation.feasible and chosen.plan != self.incumbent.plan:

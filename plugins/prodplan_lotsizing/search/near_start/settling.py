@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from prodplan_lotsizing.model.plant.variables import Window
 from prodplan_lotsizing.model.shop import Cell
@@ -47,13 +47,24 @@ def improved(
         return value(found) < value(former) * (1 - _NOISE) and near.changed(found.schedule) <= most
 
     for size in _sizes(near, until):
-        cells = _shuffled(near, [*first, *near.moved(steady.schedule)])
-        if not is_within(steady, best, ALLOWANCE / 5):
-            cells += _shuffled(near, differences(steady.schedule.quantity, best.schedule.quantity))
-        steady = _descend(near, steady, cells, size, price, is_better, until)
+        own = _shuffled(near, [*first, *near.moved(steady.schedule)])
+        steady = _descend(near, steady, own, size, price, is_better, _part_of(until, 0.5))
+        # Room for a lot is often made by a chain of small shifts in other items' quantities.
+        for free in _wider(near, steady, best) if not near.holds_everything(size) else ():
+            if not is_within(steady, best, ALLOWANCE):
+                steady = _step(
+                    near,
+                    steady,
+                    _with_all_quantities(near, free),
+                    price,
+                    is_better,
+                    _part_of(until, 0.4),
+                )
+        if not (is_within(steady, best, ALLOWANCE) or near.holds_everything(size)):
+            others = _shuffled(near, differences(steady.schedule.quantity, best.schedule.quantity))
+            steady = _descend(near, steady, others, size, price, is_better, _part_of(until, 0.5))
         if is_within(steady, best, ALLOWANCE):
             break
-        steady = _step(near, steady, _between(near, steady, best), price, is_better, until, 0.3)
         price /= 2
     return steady
 
@@ -69,7 +80,11 @@ def reverted(near: NearStart, best: Candidate, seconds: float) -> Candidate:
 
     for size in _sizes(near, until):
         before = nearest
-        nearest = _step(near, nearest, _between(near, nearest), price, is_better, until, 0.4)
+        if apart := nearest.schedule.quantity.keys() ^ near.told.keys() or near.moved(
+            nearest.schedule
+        ):
+            window = None if near.is_small else _with_all_quantities(near, apart)
+            nearest = _step(near, nearest, window, price, is_better, _part_of(until, 0.4))
         cells = _shuffled(near, near.moved(nearest.schedule))
         nearest = _descend(near, nearest, cells, size, price, is_better, until)
         if nearest is before:
@@ -91,14 +106,22 @@ def _shuffled(near: NearStart, cells: list[Cell]) -> list[Cell]:
     return near.draw.sample(cells, len(cells))
 
 
-def _between(
-    near: NearStart, candidate: Candidate, other: Candidate | None = None
-) -> Window | None:
-    """Every quantity, and the lots that only this or only the other has: by default the start."""
-    lots, others = candidate.schedule.quantity, other.schedule.quantity if other else near.told
-    if near.is_small or len(lots) > _MOST_LOTS_FOR_ONE_MODEL or not differences(lots, others):
+def _part_of(until: float, share: float) -> float:
+    """The moment at which this share of the time that is left has passed."""
+    return until - (1 - share) * (until - time.monotonic())
+
+
+def _wider(near: NearStart, steady: Candidate, best: Candidate) -> list[Collection[Cell]]:
+    """The cells of the items that have moved, and then those in which the best plan differs."""
+    items = {i for i, _, _ in near.moved(steady.schedule)}
+    lots = steady.schedule.quantity.keys()
+    return [[x for x in near.shop.cells() if x[0] in items], lots ^ best.schedule.quantity.keys()]
+
+
+def _with_all_quantities(near: NearStart, free: Collection[Cell]) -> Window | None:
+    if len(near.told) + len(free) > _MOST_LOTS_FOR_ONE_MODEL:
         return None
-    return Window(frozenset(lots.keys() ^ others.keys()), range(len(near.shop.items)))
+    return Window(frozenset(free), range(len(near.shop.items)))
 
 
 def _descend(
@@ -112,15 +135,13 @@ def _descend(
 ) -> Candidate:
     """A window around each cell, unless an earlier one around the same item has had it."""
     if near.holds_everything(size):
-        return _step(
-            near, candidate, near.everything if cells else None, price, is_better, until, 1
-        )
+        return _step(near, candidate, near.everything if cells else None, price, is_better, until)
     covered: set[Cell] = set()
     for cell in (cell for cell in cells if cell not in covered):
-        if (left := until - time.monotonic()) <= 0:
+        if (now := time.monotonic()) >= until:
             break
-        window, share = near.around(cell, candidate.schedule, size), size * _SECONDS_A_CELL / left
-        candidate = _step(near, candidate, window, price, is_better, until, min(share, 1))
+        window, end = near.around(cell, candidate.schedule, size), now + size * _SECONDS_A_CELL
+        candidate = _step(near, candidate, window, price, is_better, min(end, until))
         covered.update(each for each in window.free if each[0] == cell[0])
     return candidate
 
@@ -132,10 +153,8 @@ def _step(
     price: float,
     is_better: Callable[[Candidate, Candidate], bool],
     until: float,
-    share: float,
 ) -> Candidate:
-    """Solves one window, in this share of the time that is left."""
     if window is None or (left := until - time.monotonic()) <= 0:
         return candidate
-    found = near.solve(candidate, window, price, share * left)
+    found = near.solve(candidate, window, price, left)
     return found if not found.breach and is_better(found, candidate) else candidate
