@@ -3,9 +3,14 @@
 - A `python` block runs in the page's one namespace.
 - In a `console` block, each `$ prodplan` line must exit 0, or N where it ends in `# exit N`.
 - A block with `title="name.ext"` is written to that file first.
+- A `csv` block with `paste="book.xlsx, sheet"` replaces that sheet's cells. With `rows=`, each row
+  replaces the one that begins alike, or is added.
 - A block directly after `<!-- not run -->` is passed over, as are all other languages.
 """
 
+import contextlib
+import csv
+import datetime
 import os
 import re
 import shlex
@@ -17,6 +22,7 @@ import tomllib
 import types
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from prodplan.cli import main
@@ -40,6 +46,8 @@ def run_page(page):
         if title := re.search(r'title="(.+?)"', block["info"]):
             Path(title[1]).parent.mkdir(parents=True, exist_ok=True)
             Path(title[1]).write_text(body, encoding="utf-8")
+        if edit := re.search(r'(paste|rows)="(.+?), (.+?)"', block["info"]):
+            type_into(edit[2], edit[3], body, clear=edit[1] == "paste")
         if language == "python":
             # The blank lines make a traceback point at the page's own line.
             source = "\n" * text.count("\n", 0, block.start("body")) + body
@@ -48,6 +56,27 @@ def run_page(page):
             for line in re.findall(r"^\$ (prodplan\b.*)", body.replace("\\\n", " "), re.MULTILINE):
                 expected = re.search(r"# exit (\d+)$", line)
                 assert status_of(line) == (int(expected[1]) if expected else 0), line
+
+
+def type_into(file, name, text, *, clear):
+    book = openpyxl.load_workbook(file)
+    sheet = book[name]
+    sheet.delete_rows(1, sheet.max_row * clear)
+    for cells in ([as_typed(each) for each in row] for row in csv.reader(text.splitlines())):
+        filled = [row for row in sheet.iter_rows(values_only=True) if any(row)]
+        starts = [[as_typed(each) for each in row[:3]] for row in filled]
+        at = starts.index(cells[:3]) if cells[:3] in starts and not clear else len(filled)
+        for column, value in enumerate(cells, 1):
+            sheet.cell(at + 1, column).value = value
+    book.save(file)
+
+
+def as_typed(cell):
+    """What a spreadsheet program makes of it."""
+    for parse in (float, datetime.datetime.fromisoformat) if isinstance(cell, str) else ():
+        with contextlib.suppress(ValueError):
+            return parse(cell)
+    return cell or None
 
 
 def status_of(line):

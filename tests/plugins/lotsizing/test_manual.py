@@ -22,7 +22,7 @@ def test_each_problem_costs_what_its_last_line_says(name, tmp_path):
     problem = prodplan.load(tmp_path / name)
     cost = float(re.search(r"costs (\d+)\.\n$", FILES[name])[1])
     result = prodplan.solve(problem, "plant", gap=0, isolate=False)
-    assert (result.objective, best_plan(problem)[0]) == pytest.approx((cost, cost))
+    assert (result.objective, best_plan(problem.for_methods())[0]) == pytest.approx((cost, cost))
     assert not list(problem.data_warnings())
 
 
