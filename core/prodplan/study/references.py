@@ -15,9 +15,9 @@ from prodplan.domain.documents import file_error
 from prodplan.domain.errors import Fault, InputError, ProdplanWarning
 from prodplan.domain.records.values import Unreadable, converter
 from prodplan.domain.wording import listed, quoted, suggestion
-from prodplan.files.sheets.cells import is_number, text_of, value_of
-from prodplan.files.sheets.csv_files import read_file
-from prodplan.files.sheets.grid import Row, Sheet, fold
+from prodplan.files.sheets.books.csv_files import read_file
+from prodplan.files.sheets.cells.grid import Row, Sheet, fold
+from prodplan.files.sheets.cells.values import is_number, text_of, value_of
 
 References: TypeAlias = Mapping[str, float] | str | PathLike[str]
 

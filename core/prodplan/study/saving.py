@@ -9,7 +9,7 @@ import attrs
 from prodplan.domain.documents import document_text
 from prodplan.domain.wording import counted
 from prodplan.files.formats import format_of
-from prodplan.files.sheets.csv_files import write_file
+from prodplan.files.sheets.books.csv_files import write_file
 from prodplan.files.writing import check_destination, written_whole
 from prodplan.report.drawing import save_picture
 from prodplan.report.rendering import pictures, render

@@ -91,7 +91,7 @@ def test_a_plan_outlives_its_folder(cli, monkeypatch):
 
 
 def test_a_plan_that_its_format_cannot_hold_is_saved_as_json(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr("prodplan.files.sheets.books.MAX_CELLS", 5)
+    monkeypatch.setattr("prodplan.files.sheets.books.storage.MAX_CELLS", 5)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     assert cli(*SOLVE, "-o", "a.xlsx").status == 2
     assert prodplan.load_result("a (2).json").objective == COST

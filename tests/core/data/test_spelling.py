@@ -2,7 +2,7 @@
 
 import pytest
 
-from prodplan.files.sheets.grid import near
+from prodplan.files.sheets.cells.grid import near
 from prodplan.toolkit import suggestion
 
 

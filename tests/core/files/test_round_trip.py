@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import prodplan
-from prodplan.files.sheets.grid import trim
-from prodplan.files.sheets.guard import guarded, unguarded
+from prodplan.files.sheets.cells.grid import trim
+from prodplan.files.sheets.cells.guard import guarded, unguarded
 from tests.core.files.workshop import AWKWARD, Job, Step, Tool, Workshop, read_csv
 from tests.support import CASES, EXPECTED, ROOT
 

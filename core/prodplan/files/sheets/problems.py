@@ -18,15 +18,15 @@ from prodplan.domain.records.schema import columns_of
 from prodplan.domain.records.structure import unstructure
 from prodplan.domain.result import FORMAT_VERSION
 from prodplan.domain.wording import listed
-from prodplan.files.sheets.books import open_book, save_book
-from prodplan.files.sheets.cells import text_of
-from prodplan.files.sheets.grid import Book, Cell, Grid, Sheet, fold
-from prodplan.files.sheets.layout import SETTINGS, SUMMARY, Layout, sheet_names
-from prodplan.files.sheets.records import read_tables
-from prodplan.files.sheets.series import Horizon
-from prodplan.files.sheets.settings import complete_series, kind_cells, read_settings
+from prodplan.files.sheets.books.storage import open_book, save_book
+from prodplan.files.sheets.cells.grid import Book, Cell, Grid, Sheet, fold
+from prodplan.files.sheets.cells.values import text_of
+from prodplan.files.sheets.headings.horizon import Horizon
+from prodplan.files.sheets.headings.layout import SETTINGS, SUMMARY, Layout, sheet_names
+from prodplan.files.sheets.headings.units import Units
+from prodplan.files.sheets.reading.records import read_tables
+from prodplan.files.sheets.reading.settings import complete_series, kind_cells, read_settings
 from prodplan.files.sheets.tidy import settings_grid, table_grids
-from prodplan.files.sheets.units import Units
 from prodplan.registry.discovery import problem_class, problem_classes
 
 

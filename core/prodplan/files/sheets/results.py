@@ -17,16 +17,22 @@ from prodplan.domain.records.schema import columns_of
 from prodplan.domain.records.structure import Structurer, unchecked
 from prodplan.domain.records.values import Unreadable
 from prodplan.domain.result import Result
-from prodplan.files.sheets.books import open_book, save_book
-from prodplan.files.sheets.derived import derived_grid, read_derived
-from prodplan.files.sheets.grid import Book, Grid, fold
-from prodplan.files.sheets.layout import LONGEST_NAME, SETTINGS, SUMMARY, Layout
+from prodplan.files.sheets.books.storage import open_book, save_book
+from prodplan.files.sheets.cells.grid import Book, Grid, fold
+from prodplan.files.sheets.headings.horizon import Horizon
+from prodplan.files.sheets.headings.layout import LONGEST_NAME, SETTINGS, SUMMARY, Layout
+from prodplan.files.sheets.headings.units import Units
 from prodplan.files.sheets.problems import period_cells
-from prodplan.files.sheets.records import read_tables
-from prodplan.files.sheets.series import Horizon
-from prodplan.files.sheets.summary import PLAN, TABLES, Contents, read_summary, summary_rows
+from prodplan.files.sheets.reading.records import read_tables
+from prodplan.files.sheets.result_sheets.derived import derived_grid, read_derived
+from prodplan.files.sheets.result_sheets.summary import (
+    PLAN,
+    TABLES,
+    Contents,
+    read_summary,
+    summary_rows,
+)
 from prodplan.files.sheets.tidy import table_grids
-from prodplan.files.sheets.units import Units
 from prodplan.files.stored import check_kind, no_plan
 from prodplan.registry.discovery import problem_class
 
@@ -60,7 +66,7 @@ def write_result(result: Result, path: str | PathLike[str]) -> None:
             grids[name], texts = derived_grid(rows, contents.labels)
             contents.tables[key] = [name, *texts]
     grids[SUMMARY] = [list(row) for row in summary_rows(fields, contents)]
-    save_book(path, grids, stale, derived=contents.derived)
+    save_book(path, grids, stale, derived=[SUMMARY, *contents.derived])
 
 
 def files_replaced(folder: Path) -> list[Path]:

@@ -10,12 +10,12 @@ from typing import Any
 from prodplan.domain.errors import InputError
 from prodplan.domain.records.schema import Column
 from prodplan.domain.records.structure import used_columns
-from prodplan.files.sheets.grid import Cell, Grid, is_notes
-from prodplan.files.sheets.guard import ABSENT, EMPTY, Marked, Verbatim, looks_like_a_value
-from prodplan.files.sheets.layout import sheet_names, spread_columns
-from prodplan.files.sheets.notation import readings
-from prodplan.files.sheets.totals import mistakable
-from prodplan.files.sheets.vocabulary import is_total
+from prodplan.files.sheets.cells.grid import Cell, Grid, is_notes
+from prodplan.files.sheets.cells.guard import ABSENT, EMPTY, Marked, Verbatim, looks_like_a_value
+from prodplan.files.sheets.cells.notation import readings
+from prodplan.files.sheets.cells.vocabulary import is_total
+from prodplan.files.sheets.headings.layout import sheet_names, spread_columns
+from prodplan.files.sheets.reading.totals import mistakable
 
 LONGEST_RUN = 16_000
 """A longer list goes on in the next row, since Excel has 16,384 columns."""

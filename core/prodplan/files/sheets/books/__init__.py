@@ -1,0 +1,1 @@
+"""The files that hold sheets: workbooks, and folders of CSV files."""

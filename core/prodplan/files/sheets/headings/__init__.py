@@ -1,0 +1,1 @@
+"""What the names of sheets and the headings of columns stand for."""

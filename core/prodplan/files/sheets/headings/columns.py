@@ -1,0 +1,238 @@
+"""The header of a table's own sheet: which column holds which field."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+import attrs
+
+from prodplan.domain.errors import Fault
+from prodplan.domain.records.schema import Column, columns_of, key_of
+from prodplan.domain.wording import quoted, suggestion
+from prodplan.files.sheets.cells.grid import (
+    Cell,
+    Row,
+    Sheet,
+    fold,
+    is_notes,
+    near,
+    warn,
+    warn_of_ignored_column,
+)
+from prodplan.files.sheets.cells.values import is_number, text_of
+from prodplan.files.sheets.cells.vocabulary import (
+    FROM_HEADINGS,
+    PERIOD_HEADINGS,
+    QUANTITY_HEADINGS,
+    TO_HEADINGS,
+    term_of,
+)
+from prodplan.files.sheets.headings.beside import mappings_beside, named_entry, series_beside
+from prodplan.files.sheets.headings.headers import continues, field_header
+from prodplan.files.sheets.headings.horizon import Horizon
+from prodplan.files.sheets.headings.units import Units, is_percent, is_unit, splits
+
+HEADER_ROWS = 50
+"""How far down a header is looked for."""
+NO_HEADING = (
+    "this column has numbers and no heading. Give it one, or check for a row with a cell too "
+    "many, as from a decimal comma outside quotes."
+)
+
+
+def key_headings(table: Column) -> set[str]:
+    """The headings that a table's first column may have: `name`, or `item` for `items`."""
+    key, plural = key_of(table.type), fold(table.name)
+    singulars = {plural.removesuffix("s"), re.sub("(?<=ss)es$", "", plural)} - {plural}
+    others = {fold(name) for name in columns_of(table.type)}
+    return {fold(key), *(singulars - others if key == "name" else ())}
+
+
+def warn_of_skipped(sheet: Sheet, above: Iterable[Row]) -> None:
+    """A title is skipped without a word, but not a row that looks like data."""
+    for row in above:
+        if len(row.filled()) > 1 and any(map(is_number, row.cells)):
+            warn(sheet.row_place(row), "this row is above the header, so it is ignored.")
+
+
+def holds_numbers(rows: Sequence[Row], positions: set[int]) -> set[int]:
+    """Those of these columns that have a number in them."""
+    return {
+        at for row in rows for at in row.filled() if at in positions and is_number(row.cells[at])
+    }
+
+
+@attrs.define
+class Columns:
+    """Finds the header of a table, and then what each column holds."""
+
+    sheet: Sheet
+    table: Column
+    horizon: Horizon
+    elsewhere: Collection[str]
+    """The fields that have a sheet of their own."""
+    header: Row = attrs.field(init=False)
+    body: list[Row] = attrs.field(init=False)
+    used: dict[int, Column] = attrs.field(init=False, factory=dict)
+    beside: dict[str, dict[int, Cell]] = attrs.field(init=False, factory=dict)
+    """The series and mappings that have a column a period or a key here."""
+    percentages: set[int] = attrs.field(init=False, factory=set)
+    misspelt: set[str] = attrs.field(init=False, factory=set)
+    _by_fold: dict[str, Column] = attrs.field(init=False)
+
+    @_by_fold.default
+    def _fields_by_heading(self) -> dict[str, Column]:
+        columns = columns_of(self.table.type)
+        by_fold = dict.fromkeys(key_headings(self.table), columns[key_of(self.table.type)])
+        for name, words in zip(
+            self.table.spec.matrix or (), (FROM_HEADINGS, TO_HEADINGS), strict=False
+        ):
+            by_fold |= dict.fromkeys(words, columns[name])
+        return by_fold | {fold(name): column for name, column in columns.items()}
+
+    def _field(self, heading: Cell) -> tuple[Column, str] | None:
+        """The field that a heading names, and the unit that it gives."""
+        for name, unit in ((heading, ""), *splits(heading)):
+            if column := self._by_fold.get(fold(name)):
+                return column, unit
+        return None
+
+    def _is_field(self, heading: Cell) -> bool:
+        return bool(self._field(heading) or named_entry(heading, self.table))
+
+    def _score(self, row: Row) -> int:
+        return len({found[0].name for cell in row.cells if (found := self._field(cell))})
+
+    def find_header(self) -> bool:
+        rows = self.sheet.rows
+        scores = [self._score(row) for row in rows[:HEADER_ROWS]]
+        start = scores.index(max(scores)) if any(scores) else self._unnamed_header()
+        if start is None:
+            return False
+        self.header, first, last = rows[start], start, start
+        for top in (start, start - 1):
+            pair = rows[top : top + 2] if top >= 0 else []
+            if len(pair) == 2 and (header := self._joined(pair[0], pair[1], top == start)):
+                self.header, first, last = header, top, top + 1
+                break
+        self.body = rows[last + 1 :]
+        warn_of_skipped(self.sheet, rows[:first])
+        return True
+
+    def _unnamed_header(self) -> int | None:
+        """A header that names no field: the plant's word for a name, with periods or alone."""
+        rows = self.sheet.rows[:HEADER_ROWS]
+        widest = max(rows, key=lambda row: len(row.filled()))
+        if not self.horizon.is_spanned([widest.cells[at] for at in widest.filled()[1:]]):
+            if not self.elsewhere or any(map(is_number, widest.cells)):
+                return None
+            warn(
+                self.sheet.row_place(widest), "this row names no field, but is read as the header."
+            )
+        return rows.index(widest)
+
+    def _joined(self, upper: Row, lower: Row, has_fields_on_top: bool) -> Row | None:
+        header = field_header(upper, lower, self._is_field)
+        if not has_fields_on_top:
+            gained = sum(map(self._is_field, header.cells)) > sum(map(self._is_field, lower.cells))
+            return header if gained and self._score(header) >= self._score(lower) else None
+        key_at = upper.filled()[0]
+        below = [lower.cells[at] for at in lower.filled() if lower.cells[at] != upper.at(at)]
+        telling = (
+            all(map(is_unit, below))
+            or self._score(header) > self._score(upper)
+            or self.horizon.is_spanned(below)
+        )
+        kept = self._score(header) >= self._score(upper) - sum(
+            each.shape == "series" for each in columns_of(self.table.type).values()
+        )
+        return header if below and telling and kept and continues(upper, lower, key_at) else None
+
+    def assign(self, units: Units, faults: list[Fault]) -> None:
+        sheet, header = self.sheet, self.header
+        unknown = []
+        for at in sorted({at for row in (header, *self.body) for at in row.filled()}):
+            column, unit = self._field(header.at(at)) or (None, "")
+            if column is None:
+                unknown.append(at)
+            elif column in self.used.values():
+                message = f"{column.name} heads an earlier column too. Remove one of them."
+                faults.append(Fault(message, place=sheet.column_place(header, at)))
+            else:
+                self.used[at] = column
+                if column.shape == "scalar" and is_percent(unit, column):
+                    self.percentages.add(at)
+                elif unit:
+                    units.note(sheet.column_place(header, at), header.at(at), unit, column)
+        given = {*self.elsewhere, *(column.name for column in self.used.values())}
+        self.beside = series_beside(sheet, header, unknown, self.table, given, self.horizon)
+        self.beside |= mappings_beside(header, unknown, self.table, self.elsewhere)
+        unknown = [at for at in unknown if not any(at in each for each in self.beside.values())]
+        self._find_by_other_words(unknown)
+        self._find_key([at for at in unknown if at not in self.used])
+        self._refuse_or_ignore([at for at in unknown if at not in self.used], faults)
+
+    def _absent(self) -> list[str]:
+        columns = columns_of(self.table.type)
+        return [name for name, column in columns.items() if column not in self.used.values()]
+
+    def _find_by_other_words(self, unknown: list[int]) -> None:
+        """A period may be headed "week" or "date", and a quantity "qty"."""
+        for column in map(columns_of(self.table.type).__getitem__, self._absent()):
+            if column.is_period or column.name == "quantity":
+                words = PERIOD_HEADINGS if column.is_period else QUANTITY_HEADINGS
+                found = [at for at in unknown if term_of(self.header.at(at)) in words]
+                if len(found) == 1 and column.required:
+                    self.used[found[0]] = column
+
+    def _find_key(self, unknown: list[int]) -> None:
+        """The names may be under the plant's own word for them, such as SKU."""
+        key, absent = columns_of(self.table.type)[key_of(self.table.type)], self._absent()
+        if key.name not in absent or key.type is not str or not key.required:
+            return
+        first_field = min(self.used, default=len(self.header.cells))
+        numeric = holds_numbers(self.body, set(unknown))
+        choices = [
+            at
+            for at in unknown
+            if (at < first_field or at not in numeric)
+            and not is_notes(self.header.at(at))
+            and not near(self.header.at(at), absent)
+        ]
+        if not choices:
+            return
+        at = min(choices, key=self._unlike_names)
+        self.used[at] = key
+        if len(choices) > 1 or at > first_field:
+            heading = quoted(text_of(self.header.at(at)))
+            message = f"there is no column {key.name}, so {heading} is taken for it."
+            warn(self.sheet.column_place(self.header, at), message)
+
+    def _unlike_names(self, at: int) -> tuple[bool, bool]:
+        """Whether a column repeats itself, and whether it only counts the rows."""
+        texts = [text_of(row.at(at)) for row in self.body]
+        counts = texts == [str(number) for number in range(1, len(texts) + 1)]
+        return key_of(self.table.type) == "name" and len(set(texts)) < len(texts), counts
+
+    def _refuse_or_ignore(self, unknown: list[int], faults: list[Fault]) -> None:
+        sheet, header, absent = self.sheet, self.header, self._absent()
+        numeric = holds_numbers(self.body, set(unknown))
+        for at in unknown:
+            heading, message = header.at(at), None
+            bare = [name for name, _ in splits(heading)]
+            meant = next(filter(None, (near(each, absent) for each in (heading, *bare))), None)
+            if is_notes(heading) or not (meant or at in numeric):
+                warn_of_ignored_column(sheet, header, at)
+            elif meant:
+                self.misspelt.add(meant)
+                message = f"there is no field {quoted(heading)}. Did you mean {meant}?"
+            elif heading is None:
+                message = NO_HEADING
+            else:
+                text = text_of(heading)
+                advice = suggestion(text, columns_of(self.table.type))
+                message = f"there is no field {quoted(text)}. {advice} "
+                message += 'To have the column ignored, start its heading with "#".'
+            if message:
+                faults.append(Fault(message, place=sheet.column_place(header, at)))

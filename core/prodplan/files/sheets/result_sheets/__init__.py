@@ -1,0 +1,1 @@
+"""The sheets that a result has besides those of its plan."""
