@@ -93,7 +93,7 @@ def test_sheets_show_period_labels(tmp_path):
     SOLVED.save(tmp_path / "a.xlsx")
     SOLVED.save(f"{tmp_path}/a/")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    assert book.sheetnames == ["summary", "batches", "stock"]
+    assert book.sheetnames == ["batches", "stock", "summary"]
     assert list(book["batches"].values)[1] == ("A", "Mon", 2.5, True)
     assert read_csv(tmp_path / "a/stock.csv") == [["job", "period", "left"], ["A", "Tue", "1.5"]]
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import attrs
 
+from prodplan.domain.calendar import calendar_of
 from prodplan.domain.documents import file_error
 from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.limits import MAX_PERIODS
@@ -19,6 +20,7 @@ from prodplan.domain.records.structure import unstructure
 from prodplan.domain.result import FORMAT_VERSION
 from prodplan.domain.wording import listed
 from prodplan.files.sheets.books.storage import open_book, save_book
+from prodplan.files.sheets.cells.dates import Clues
 from prodplan.files.sheets.cells.grid import Book, Cell, Grid, Sheet, fold
 from prodplan.files.sheets.cells.values import text_of
 from prodplan.files.sheets.headings.horizon import Horizon
@@ -55,7 +57,8 @@ def read_problem(path: Path) -> Located:
     _parse_all(book, list(sheets.values()), data)
     columns = columns_of(_Head) | columns_of(kind)
     units = Units(data.faults)
-    read_settings(settings, columns, units, data)
+    clues = Clues(sheets=[book.read(each) for each in sheets.values()])
+    read_settings(settings, columns, units, clues, data)
     horizon = _horizon(data)
     complete_series(columns, data, horizon.count)
     read_tables(book, kind, sheets, horizon, units, data)
@@ -91,20 +94,25 @@ def _kind_in(settings: Sheet) -> type[Problem]:
 
 
 def _horizon(data: Located) -> Horizon:
-    periods = data.get("periods")
+    length = data.get("period_length")
+    # The field takes its choices in any letter case.
+    dates = {"start": data.get("start"), "period_length": fold(length) or length}
+    periods, calendar = data.get("periods"), calendar_of(dates)
     if isinstance(periods, list) and all(isinstance(each, str) and each for each in periods):
         if len(set(periods)) == len(periods) <= MAX_PERIODS:
             data.labels = tuple(periods)
-            return Horizon(len(periods), data.labels)
+            return Horizon(len(periods), data.labels, calendar)
     elif isinstance(periods, int | float) and 1 <= periods <= MAX_PERIODS and periods % 1 == 0:
-        return Horizon(int(periods))
+        data.labels = calendar.labels(int(periods)) if calendar else ()
+        return Horizon(int(periods), data.labels, calendar)
     return Horizon()
 
 
 def period_cells(problem: Problem) -> list[Cell]:
     """The labels of the periods, or their numbers."""
     periods = getattr(problem, "periods", 0)
-    return list(range(1, periods + 1) if isinstance(periods, int) else periods)
+    is_numbered = isinstance(periods, int) and not calendar_of(problem)
+    return list(range(1, periods + 1) if is_numbered else problem.period_labels)
 
 
 def write_problem(problem: Problem, path: str | PathLike[str]) -> None:

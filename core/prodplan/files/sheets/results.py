@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import re
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from prodplan.domain.calendar import calendar_of
 from prodplan.domain.documents import file_error
-from prodplan.domain.errors import InputError
+from prodplan.domain.edits import take_locks
+from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.problem import Problem, name_records
 from prodplan.domain.records.links import link_faults
 from prodplan.domain.records.located import Located
@@ -17,6 +20,7 @@ from prodplan.domain.records.schema import columns_of
 from prodplan.domain.records.structure import Structurer, unchecked
 from prodplan.domain.records.values import Unreadable
 from prodplan.domain.result import Result
+from prodplan.files.formats import FOLDER, format_of
 from prodplan.files.sheets.books.storage import open_book, save_book
 from prodplan.files.sheets.cells.grid import Book, Grid, fold
 from prodplan.files.sheets.headings.horizon import Horizon
@@ -25,6 +29,7 @@ from prodplan.files.sheets.headings.units import Units
 from prodplan.files.sheets.problems import period_cells
 from prodplan.files.sheets.reading.records import read_tables
 from prodplan.files.sheets.result_sheets.derived import derived_grid, read_derived
+from prodplan.files.sheets.result_sheets.order import arranged
 from prodplan.files.sheets.result_sheets.summary import (
     PLAN,
     TABLES,
@@ -44,9 +49,12 @@ _RESERVED = ("history", "con", "prn", "aux", "nul", SETTINGS, SUMMARY)
 
 
 def write_result(result: Result, path: str | PathLike[str]) -> None:
-    fields, instance = result.to_dict(), result.instance
+    fields, instance, is_workbook = result.to_dict(), result.instance, format_of(path) != FOLDER
     periods = period_cells(instance) if instance else []
-    contents = Contents(labels=[each for each in periods if isinstance(each, str)])
+    labels = [each for each in periods if isinstance(each, str)]
+    contents = Contents(
+        labels=labels, numbered_periods=len(periods) - len(labels), calendar=calendar_of(instance)
+    )
     grids: dict[str, Grid] = {SUMMARY: []}
     layout = None
     if result.plan is not None:
@@ -57,16 +65,18 @@ def write_result(result: Result, path: str | PathLike[str]) -> None:
         contents.plan = list(grids)[1:]
     stale, others = _sheets_in(Path(path))
     taken = {fold(name) for name in (*grids, *others, *_RESERVED)}
+    free_name = functools.partial(_free_name, taken=taken, layout=layout)
     tables = {f"{TABLES}.{name}": (name, rows) for name, rows in fields[TABLES].items()}
     tables |= {key: (name, fields[key]) for key, name in _OWN_TABLES.items() if fields[key]}
     for key, (wanted, rows) in tables.items():
         contents.tables[key] = []
         if rows:
-            name = _free_name(wanted, taken, layout)
-            grids[name], texts = derived_grid(rows, contents.labels)
+            name = free_name(wanted)
+            grids[name], texts, contents.lines[key] = derived_grid(rows, labels, split=is_workbook)
             contents.tables[key] = [name, *texts]
     grids[SUMMARY] = [list(row) for row in summary_rows(fields, contents)]
-    save_book(path, grids, stale, derived=[SUMMARY, *contents.derived])
+    grids, looks = arranged(result, grids, contents, free_name) if is_workbook else (grids, {})
+    save_book(path, grids, stale, looks)
 
 
 def files_replaced(folder: Path) -> list[Path]:
@@ -106,12 +116,15 @@ def read_result(path: Path) -> Located:
     if PLAN in data and isinstance(data.get("problem"), str):
         labels = tuple(contents.labels)
         plan_type = problem_class(data["problem"]).plan_type
-        data[PLAN] = _plan_in(book, plan_type, Horizon(len(labels) or None, labels))
+        data[PLAN] = _plan_in(
+            book, plan_type, Horizon(len(labels) or None, labels, contents.calendar)
+        )
     for key, about in contents.tables.items():
         name = book.find(about[0]) if about else None
         if about and name is None:
             raise file_error(path, f"its {book.called(about[0])} is missing. Put it back.")
-        rows = read_derived(book.read(name), about[1:], contents.labels) if name else []
+        lines = contents.lines.get(key, ())
+        rows = read_derived(book.read(name), about[1:], lines, contents.labels) if name else []
         field, _, entry = key.partition(".")
         data[field] = {**data.get(field, {}), entry: rows} if field == TABLES else rows
     return data
@@ -124,23 +137,43 @@ def read_plan(path: Path, problem: Problem) -> Located:
     check_kind(summary, problem, path)
     if ("status" in summary and PLAN not in summary) or (not summary and book.find(SETTINGS)):
         raise no_plan(path)
-    labels = tuple(each for each in period_cells(problem) if isinstance(each, str))
-    if contents is not None and "status" in summary:
-        # The summary shows whether the periods were written as numbers or as labels.
-        if not contents.labels and any(label.isdigit() for label in labels):
-            labels = ()
-        elif not labels and len(contents.labels) == problem.period_count:
-            labels = tuple(contents.labels)
-    plan = _plan_in(book, problem.plan_type, Horizon(problem.period_count or None, labels))
-    structurer = Structurer(problem.period_labels)
-    fields: dict[str, Any] = structurer.fields(problem.plan_type, plan)
+    horizon = _horizon(problem, contents if "status" in summary else None)
+    plan = _plan_in(book, problem.plan_type, horizon)
     if plan.faults or _has_unreadable(plan):
-        tidy = unchecked(problem.plan_type, fields)
-        bad = {(fault.table, fault.row, fault.field) for fault in structurer.faults}
-        links = link_faults(tidy, problem, problem.period_count)
-        faults = [*structurer.faults, *(f for f in links if (f.table, f.row, f.field) not in bad)]
-        raise InputError(plan.placed(name_records(tidy, faults)))
+        raise InputError(_faults_in(plan, problem, horizon))
     return plan
+
+
+def _horizon(problem: Problem, written: Contents | None) -> Horizon:
+    """The problem's periods, as a plan names them that may have been written before a roll."""
+    labels = tuple(each for each in period_cells(problem) if isinstance(each, str))
+    count, earlier = problem.period_count, tuple(written.labels if written else ())
+    if written and not earlier and any(label.isdigit() for label in labels):
+        if all(label.isdigit() for label in labels) and written.numbered_periods:
+            # The numbers that are left of a count have become the labels.
+            earlier = tuple(map(str, range(1, written.numbered_periods + 1)))
+        else:
+            labels = ()
+    elif not labels and len(earlier) == count:
+        labels = earlier
+    return Horizon(count or None, labels, calendar_of(problem), frozenset(earlier) - set(labels))
+
+
+def _faults_in(plan: Located, problem: Problem, horizon: Horizon) -> list[Fault]:
+    """All that is wrong with a plan, but for the periods that have passed since it was written."""
+    bare = take_locks(problem.plan_type, plan)[0]
+    structurer = Structurer(problem.period_labels, horizon.calendar)
+    tidy = unchecked(problem.plan_type, structurer.fields(problem.plan_type, bare))
+    bad = {(fault.table, fault.row, fault.field) for fault in structurer.faults}
+    links = link_faults(tidy, problem, problem.period_count)
+    faults = [*structurer.faults, *(f for f in links if (f.table, f.row, f.field) not in bad)]
+
+    def is_told(fault: Fault) -> bool:
+        row = plan[fault.table][fault.row] if fault.table and fault.row is not None else {}
+        is_past = any(isinstance(each, str) and each in horizon.gone for each in row.values())
+        return not is_past or _has_unreadable(row.get(fault.field))
+
+    return plan.placed(name_records(tidy, filter(is_told, faults)))
 
 
 def _has_unreadable(value: Any) -> bool:

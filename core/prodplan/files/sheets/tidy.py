@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import collections
+import datetime
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from prodplan.domain.edits import LOCK
 from prodplan.domain.errors import InputError
 from prodplan.domain.records.schema import Column
 from prodplan.domain.records.structure import used_columns
+from prodplan.domain.records.values import day_of
+from prodplan.files.sheets.cells.dates import FIRST_SERIAL
 from prodplan.files.sheets.cells.grid import Cell, Grid, is_notes
 from prodplan.files.sheets.cells.guard import ABSENT, EMPTY, Marked, Verbatim, looks_like_a_value
 from prodplan.files.sheets.cells.notation import readings
@@ -19,9 +23,14 @@ from prodplan.files.sheets.reading.totals import mistakable
 
 LONGEST_RUN = 16_000
 """A longer list goes on in the next row, since Excel has 16,384 columns."""
+_TICK = "x"
 
 
 def cell_of(value: Any, value_type: Any) -> Cell:
+    if type(value) in (int, float) or (type(value) is str and value_type is str):
+        return value
+    if value_type is datetime.date:
+        return day_of(value)
     if isinstance(value, Mapping | list | tuple):
         return Marked(json.dumps(value, ensure_ascii=False))
     if isinstance(value, str) and value_type is not str and looks_like_a_value(value):
@@ -70,6 +79,9 @@ def table_grids(
             if column.collapses:
                 records = [_in_full(record, column.name, len(periods)) for record in records]
         grid = _table_grid(columns, spread, records, periods)
+        if table.spec.lockable:
+            ticks = (_TICK if record.get(LOCK) else None for record in records)
+            grid = [[*row, cell] for row, cell in zip(grid, (LOCK, *ticks), strict=True)]
         yield names[table.name, None], grid
         keys = [row[0] for row in grid[1:]]
         for column in spread:
@@ -113,6 +125,9 @@ def _table_grid(
         values = [record[column.name] for record in records]
         if column in spread:
             found = [None if value else _in_a_cell(column, value) for value in values]
+        elif column.takes_date:
+            cell_for = {value: _due_cell(value, periods) for value in set(values)}
+            found = [cell_for[value] for value in values]
         elif column.is_period:
             found = [period_cell(value, periods) for value in values]
         else:
@@ -140,6 +155,16 @@ def _unlike_a_total(cell: Cell) -> Cell:
 
 def period_cell(period: Any, periods: Sequence[Cell]) -> Cell:
     return periods[period - 1] if type(period) is int and 1 <= period <= len(periods) else period
+
+
+def _due_cell(value: int | str | None, periods: Sequence[Cell]) -> Cell:
+    """A date, or else a period in a form that is read back as a period and as the same one."""
+    if not isinstance(value, int):
+        return day_of(value)
+    if value <= len(periods) and not day_of(periods[value - 1]):
+        return periods[value - 1]
+    has_numbers = any(type(each) is str and readings(each) for each in periods)
+    return f"period {value}" if has_numbers or value >= FIRST_SERIAL else value
 
 
 def _spread_grid(

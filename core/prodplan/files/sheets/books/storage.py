@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from prodplan.domain.documents import file_error
 from prodplan.domain.errors import InputError
 from prodplan.domain.limits import MAX_CELLS
 from prodplan.files.formats import FOLDER, format_of
+from prodplan.files.sheets.books.appearance import Look
 from prodplan.files.sheets.books.csv_files import open_folder, write_folder
 from prodplan.files.sheets.cells.grid import Book, Grid
 from prodplan.files.writing import folder_written_whole, written_whole
@@ -27,7 +28,7 @@ def save_book(
     path: str | PathLike[str],
     grids: Mapping[str, Grid],
     stale: Iterable[str],
-    derived: Collection[str] = (),
+    looks: Mapping[str, Look] | None = None,
 ) -> None:
     """Writes the sheets, of which the first leads to the rest. A folder loses the `stale` ones."""
     if sum(len(grid) * max(map(len, grid), default=0) for grid in grids.values()) > MAX_CELLS:
@@ -45,6 +46,6 @@ def save_book(
 
     with written_whole(path) as temporary:
         try:
-            write_workbook(temporary, grids, derived)
+            write_workbook(temporary, grids, looks or {})
         except InputError as error:
             raise file_error(path, f"{error} Use JSON, or a folder of CSV files.") from None

@@ -2,20 +2,29 @@
 
 from __future__ import annotations
 
+import datetime
+import functools
 import io
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 
 from prodplan.domain.errors import InputError
+from prodplan.domain.wording import printable
+from prodplan.files.sheets.books.appearance import ColumnStyle, Look, column_styles, row_height
 from prodplan.files.sheets.cells.grid import Cell, Grid, warn
 from prodplan.files.sheets.cells.guard import guarded
 
 # Excel's limits. A cell keeps two characters spare for apostrophes.
-_ROWS, _COLUMNS, _CHARACTERS = 1_048_576, 16_384, 32_765
-_NARROWEST, _WIDEST, _ROWS_MEASURED = 8, 60, 200
+_ROWS, _COLUMNS, _CHARACTERS, _CAPTION = 1_048_576, 16_384, 32_765, 110
+# Excel counts no earlier day rightly.
+_FIRST_DAY = datetime.date(1900, 3, 1)
+_A4 = 9
+
+_HEADER = {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"}
+_RULED = {"valign": "top", "bottom": 1, "bottom_color": "#D9D9D9"}
 
 
 class _Exact(float):
@@ -25,26 +34,21 @@ class _Exact(float):
         return float.__repr__(self).removesuffix(".0")
 
 
-def write_workbook(path: Path, grids: Mapping[str, Grid], derived: Collection[str] = ()) -> None:
-    """Each grid's first row is its header. The `derived` sheets get grey tabs."""
+def write_workbook(path: Path, grids: Mapping[str, Grid], looks: Mapping[str, Look]) -> None:
+    """Each grid's first row is its header. The workbook opens on the first grid."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        # With the quote prefix, a name stays text even after its cell is edited.
-        as_text = {"quote_prefix": True}
-        styles = {
-            "header": book.add_format(
-                {"bold": True, "bottom": 1, "bg_color": "#E8EDF2", **as_text}
-            ),
-            "name": book.add_format(as_text),
-        }
+        new_format = functools.cache(lambda **properties: book.add_format(properties))
         for name, grid in grids.items():
-            if name in derived:
+            look = looks.get(name, Look())
+            if look.is_derived:
                 grid = _cut_to_size(f"{path.name}, sheet {name}", grid)
             _check_size(name, grid)
-            sheet = book.add_worksheet(name)
-            _fill(sheet, grid, styles)
-            if name in derived:
-                sheet.set_tab_color("#A6A6A6")
+            sheet, styles = book.add_worksheet(name), column_styles(grid, look)
+            _fill(sheet, grid, [_formats(each, look, new_format) for each in styles])
+            _set_up_screen(sheet, grid, styles, look)
+            if look.kind != "data":
+                _set_up_print(sheet, grid, look)
     path.write_bytes(content.getvalue())
 
 
@@ -71,23 +75,73 @@ def _check_size(name: str, grid: Grid) -> None:
             raise InputError(f"the sheet {name} needs {size:,} {what}, and Excel has {limit:,}.")
 
 
-def _fill(sheet: Any, grid: Grid, styles: dict[str, Any]) -> None:
-    widths: dict[int, int] = {}
+def _formats(style: ColumnStyle, look: Look, new_format: Callable[..., Any]) -> dict[str, Any]:
+    """A column's formats, by what a cell holds."""
+    base: dict[str, Any] = {} if look.kind == "data" else _RULED
+    side = {"align": "right"} if style.has_numbers else {"align": "left", "indent": 1}
+    base = base | {"table": side, "keys": {"align": "left"}}.get(look.kind, {})
+    # With the quote prefix, a name stays text even after its cell is edited.
+    text = base | {"quote_prefix": True, "text_wrap": style.wraps}
+    number = base | {"num_format": style.number_format} if style.number_format else base
+    # A filter's button would hide the end of a heading on the right.
+    clear = {"indent": 2} if look.kind == "table" and style.has_numbers else {}
+    return {
+        "header": new_format(**text | _HEADER | clear | {"bottom_color": "#000000"}),
+        "text": new_format(**text),
+        "number": new_format(**number | clear) if number else None,
+        "date": new_format(**base | {"num_format": "yyyy-mm-dd", "align": "left"}),
+        "blank": new_format(**base) if look.kind == "table" else None,
+    }
+
+
+def _fill(sheet: Any, grid: Grid, formats: Sequence[Mapping[str, Any]]) -> None:
+    as_text = functools.lru_cache(maxsize=4096, typed=True)(
+        functools.partial(guarded, in_csv=False)
+    )
     for down, row in enumerate(grid):
         for across, cell in enumerate(row):
-            style = None if down else styles["header"]
-            if isinstance(cell, str):
-                sheet.write_string(
-                    down, across, guarded(cell, in_csv=False), style or styles["name"]
-                )
+            own = formats[across]
+            header = None if down else own["header"]
+            if type(cell) is datetime.date and cell >= _FIRST_DAY:
+                sheet.write_datetime(down, across, cell, header or own["date"])
+            elif isinstance(cell, str | datetime.date):
+                text = as_text(cell) if isinstance(cell, str) else cell.isoformat()
+                sheet.write_string(down, across, text, header or own["text"])
             elif isinstance(cell, bool):
-                sheet.write_boolean(down, across, cell, style)
+                sheet.write_boolean(down, across, cell, header or own["number"])
             elif cell is not None:
-                sheet.write_number(down, across, _Exact(cell), style)
-            if down < _ROWS_MEASURED:
-                width = len(cell) if isinstance(cell, str) else min(len(str(cell)), 11)
-                widths[across] = max(widths.get(across, _NARROWEST), width)
-    for across, width in widths.items():
-        sheet.set_column(across, across, min(width, _WIDEST) + 2)
-    sheet.freeze_panes(1, 1)
+                sheet.write_number(down, across, _Exact(cell), header or own["number"])
+            elif own["blank"]:
+                sheet.write_blank(down, across, None, own["blank"])
+
+
+def _set_up_screen(sheet: Any, grid: Grid, styles: Sequence[ColumnStyle], look: Look) -> None:
+    for across, style in enumerate(styles):
+        sheet.set_column(across, across, style.width + (4 if look.kind == "table" else 2))
+    for down, row in enumerate(grid if any(each.wraps for each in styles) else ()):
+        if height := row_height(row, styles):
+            sheet.set_row(down, height)
+    sheet.freeze_panes(1, int(look.kind != "messages"))
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    if look.tab:
+        sheet.set_tab_color(look.tab)
+    if look.kind == "table" and styles:
+        sheet.autofilter(0, 0, len(grid) - 1, len(styles) - 1)
+    for heading, hint in look.hints.items():
+        across = grid[0].index(heading)
+        sheet.data_validation(
+            0, across, _ROWS - 1, across, {"validate": "any", "input_message": hint}
+        )
+
+
+def _set_up_print(sheet: Any, grid: Grid, look: Look) -> None:
+    sheet.set_landscape()
+    sheet.set_paper(_A4)
+    sheet.set_margins(left=0.5, right=0.5)
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
+    # An ampersand starts a code there. The space keeps a digit from being part of one.
+    sheet.set_header(f"&L {printable(look.caption)[:_CAPTION].replace('&', '&&')}&R&A")
+    sheet.set_footer("&RPage &P of &N")
+    if look.kind == "keys":
+        sheet.print_area(0, 0, len(grid) - 1, 1)

@@ -13,7 +13,7 @@ import attrs
 
 from prodplan.domain.errors import Fault, ProdplanWarning
 from prodplan.domain.spelling import respellings
-from prodplan.domain.wording import quoted
+from prodplan.domain.wording import listed, quoted
 from prodplan.files.sheets.cells.notation import Notation
 
 Cell: TypeAlias = Any
@@ -83,8 +83,9 @@ class Book:
 def filled_rows(numbered: Iterable[tuple[int, list[Cell]]]) -> list[Row]:
     """The rows that hold something, with their text trimmed and None for each blank."""
     rows = []
+    trimmed = functools.lru_cache(maxsize=4096)(lambda text: trim(text) or None)
     for number, given in numbered:
-        cells = [(trim(cell) or None) if type(cell) is str else cell for cell in given]
+        cells = [trimmed(cell) if type(cell) is str else cell for cell in given]
         if cells.count(None) < len(cells):
             rows.append(Row(number, cells))
     return rows
@@ -120,6 +121,17 @@ def column_letters(position: int) -> str:
 
 def warn(place: str, message: str) -> None:
     warnings.warn(str(Fault(message, place=place)), ProdplanWarning, stacklevel=2)
+
+
+def warn_of_ignored_columns(sheet: Sheet, header: Row, positions: list[int]) -> None:
+    """One warning for all that have a heading."""
+    headed = [at for at in positions if header.at(at) is not None]
+    if len(headed) > 1:
+        names = listed(quoted(header.cells[at]) for at in headed)
+        warn(sheet.row_place(header), f"the columns {names} are ignored.")
+    for at in positions:
+        if len(headed) == 1 or at not in headed:
+            warn_of_ignored_column(sheet, header, at)
 
 
 def warn_of_ignored_column(sheet: Sheet, header: Row, position: int) -> None:

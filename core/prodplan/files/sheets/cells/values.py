@@ -12,10 +12,19 @@ from prodplan.domain.wording import quoted
 from prodplan.files.sheets.cells.grid import Cell, Formatted, Sheet
 from prodplan.files.sheets.cells.guard import ABSENT, EMPTY, nested, unguarded
 from prodplan.files.sheets.cells.notation import readings
+from prodplan.files.sheets.cells.vocabulary import LENGTH_WORDS, term_of
 
-_YES = ("true", "yes", "y", "on", "x", "1", "wahr", "vrai", "verdadero", "vero", "waar", "ja")
-_NO = ("false", "no", "n", "off", "0", "falsch", "faux", "falso", "onwaar", "nein")
-_TICKS, _DASHES = "✓✔☑✅√●•", "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
+_YES = (
+    *("true", "yes", "y", "on", "x", "1", "wahr", "vrai", "verdadero", "vero", "waar", "ja", "j"),
+    *("verdadeiro", "sant", "sand", "sann", "tosi", "prawda", "pravda", "igaz", "doğru", "истина"),
+    *("oui", "sí", "sì", "si", "sim", "kyllä", "tak", "ano", "igen", "evet", "да", "是", "はい"),
+)
+_NO = (
+    *("false", "no", "n", "off", "0", "falsch", "faux", "falso", "onwaar", "nein", "falskt"),
+    *("falsk", "usann", "epätosi", "fałsz", "nepravda", "hamis", "ложь", "non", "não", "nee"),
+    *("nej", "nei", "ei", "nie", "ne", "nem", "нет", "否", "いいえ"),
+)
+_TICKS, _DASHES = "✓✔☑☒✅√●•\u00d7\u0445", "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
 _TRUTHS = dict.fromkeys((*_YES, *_TICKS), True) | dict.fromkeys((*_NO, *_DASHES, "☐"), False)
 # An accounting format shows 0 so, and a CSV file keeps what was shown.
 _DASHED = re.compile(rf"'?[$€£¥]?\s*[{_DASHES}]{{1,3}}\s*[$€£¥]?")
@@ -36,8 +45,15 @@ def value_of(cell: Cell, value_type: Any, sheet: Sheet) -> Any:
     if value_type is bool:
         truth = truth_of(cell)
         return cell if truth is None else truth
-    if value_type is str or typing.get_origin(value_type) is Literal:
+    if value_type is str:
         return text_of(cell)
+    if typing.get_origin(value_type) is Literal:
+        choices = (
+            x for x in typing.get_args(value_type) if term_of(cell) in LENGTH_WORDS.get(x, ())
+        )
+        return (
+            text_of(cell) if cell in typing.get_args(value_type) else next(choices, text_of(cell))
+        )
     return _whatever(cell, typing.get_args(value_type), sheet)
 
 
@@ -59,7 +75,7 @@ def text_of(cell: Cell) -> str:
 
 
 def truth_of(cell: Cell) -> bool | None:
-    return _TRUTHS.get(text_of(cell).casefold())
+    return _TRUTHS.get(text_of(cell).casefold().removesuffix("\ufe0f"))
 
 
 def is_number(cell: Cell) -> bool:

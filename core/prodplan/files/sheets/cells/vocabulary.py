@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
+from typing import NamedTuple
+
 from prodplan.domain.spelling import words_of
 from prodplan.files.sheets.cells.grid import Cell
 
@@ -43,6 +46,67 @@ ORDER_HEADINGS = terms("""
 FROM_HEADINGS = terms("from previous before von vorher de depuis desde da van")
 TO_HEADINGS = terms("to next after nach auf vers hacia naar")
 """What heads the two sides of a change."""
+LENGTH_WORDS = {
+    "day": terms("days daily 1-day tag tage täglich jour jours día días diario giorno dag"),
+    "week": terms("weeks weekly 1-week 7-days woche wochen wöchentlich semaine semana settimana"),
+    "month": terms("months monthly 1-month monat monate monatlich mois mes meses mese maand"),
+}
+"""Other words for the choices of a length of time."""
+
+
+class Words(NamedTuple):
+    """The headings that surely mean a field, and those that may where there is no other."""
+
+    sure: frozenset[str]
+    likely: frozenset[str] = frozenset()
+
+
+def _joined(*parts: str) -> frozenset[str]:
+    """The terms that have one word of each list, where "-" is no word."""
+    return frozenset(map("".join, itertools.product(*map(terms, parts))))
+
+
+_NUMBER = "- no nr num number id code ref reference nummer numéro número"
+_VALUES = terms("amount value wert volume")
+FIELD_WORDS = {
+    "item": Words(
+        _joined("item material part product article sku artikel produkt teil", _NUMBER)
+        | terms("stock-code matnr produit producto artículo articolo prodotto produto"),
+        _joined("item material part product article", "name description") | terms("référence"),
+    ),
+    "machine": Words(
+        _joined("machine work-center work-centre maschine arbeitsplatz máquina macchina", _NUMBER)
+    ),
+    "quantity": Words(
+        (QUANTITY_HEADINGS - _VALUES)
+        | _joined("order ordered open outstanding remaining required requested", "quantity qty")
+        | _joined("quantity qty", "ordered open outstanding remaining required due")
+        | terms("auftragsmenge bestellmenge offene-menge restmenge"),
+        _VALUES | terms("demand ordered open outstanding balance confirmed-quantity confirmed-qty"),
+    ),
+    "period": Words(PERIOD_HEADINGS),
+    "due": Words(
+        _joined("due delivery deliv del required requested req need promised promise", "date dt")
+        | _joined("requested required req promised", "delivery deliv del ship", "date")
+        | _joined("due needed need required deliver", "by on", "- date")
+        | terms("""
+            due-week due-period date-due date-required deadline termin liefertermin lieferdatum
+            wunschtermin fällig fälligkeit échéance date-de-livraison fecha-de-entrega
+            data-di-consegna data-de-entrega leverdatum
+        """),
+        PERIOD_HEADINGS | terms("ship-date shipping-date confirmed-date delivery delivery-week"),
+    ),
+}
+"""By the name of a field, the other words that head it."""
+NAME_WORDS = {
+    "orders": Words(
+        _joined("order sales-order so sales-document sales-doc auftrag kundenauftrag", _NUMBER)
+        | terms("auftragsnummer auftragsnr commande no-de-commande pedido ordine заказ"),
+        _joined("customer-order purchase-order po document doc bestellung beleg", _NUMBER)
+        | terms("reference ref id no nr number"),
+    )
+}
+"""By the name of a table, the words that head the names of its records."""
 
 
 def is_total(cell: Cell) -> bool:

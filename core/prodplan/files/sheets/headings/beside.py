@@ -9,10 +9,10 @@ import attrs
 
 from prodplan.domain.records.schema import Column, Shape, columns_of
 from prodplan.domain.wording import quoted
+from prodplan.files.sheets.cells.chronology import is_time
 from prodplan.files.sheets.cells.grid import Cell, Row, Sheet, fold, is_notes, warn
 from prodplan.files.sheets.cells.values import text_of
 from prodplan.files.sheets.cells.vocabulary import mentions_total
-from prodplan.files.sheets.headings.chronology import is_time
 from prodplan.files.sheets.headings.horizon import Horizon
 
 _GAP = re.compile(r"[\s_.:-]+")

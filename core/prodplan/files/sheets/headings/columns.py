@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import attrs
 
+from prodplan.domain.edits import LOCK
 from prodplan.domain.errors import Fault
+from prodplan.domain.records.fields import Field
 from prodplan.domain.records.schema import Column, columns_of, key_of
-from prodplan.domain.wording import quoted, suggestion
+from prodplan.domain.wording import listed, quoted, suggestion
 from prodplan.files.sheets.cells.grid import (
     Cell,
     Row,
@@ -18,23 +20,23 @@ from prodplan.files.sheets.cells.grid import (
     is_notes,
     near,
     warn,
-    warn_of_ignored_column,
+    warn_of_ignored_columns,
 )
+from prodplan.files.sheets.cells.names import Names
 from prodplan.files.sheets.cells.values import is_number, text_of
 from prodplan.files.sheets.cells.vocabulary import (
     FROM_HEADINGS,
-    PERIOD_HEADINGS,
-    QUANTITY_HEADINGS,
     TO_HEADINGS,
-    term_of,
 )
 from prodplan.files.sheets.headings.beside import mappings_beside, named_entry, series_beside
 from prodplan.files.sheets.headings.headers import continues, field_header
 from prodplan.files.sheets.headings.horizon import Horizon
+from prodplan.files.sheets.headings.other_words import candidates, is_called, naming, words_for
 from prodplan.files.sheets.headings.units import Units, is_percent, is_unit, splits
 
 HEADER_ROWS = 50
 """How far down a header is looked for."""
+LOCK_COLUMN = Column(LOCK, "scalar", bool, Field(), optional=True, is_period=False, default=None)
 NO_HEADING = (
     "this column has numbers and no heading. Give it one, or check for a row with a cell too "
     "many, as from a decimal comma outside quotes."
@@ -58,9 +60,14 @@ def warn_of_skipped(sheet: Sheet, above: Iterable[Row]) -> None:
 
 def holds_numbers(rows: Sequence[Row], positions: set[int]) -> set[int]:
     """Those of these columns that have a number in them."""
-    return {
-        at for row in rows for at in row.filled() if at in positions and is_number(row.cells[at])
-    }
+    return {at for at in positions if any(is_number(row.at(at)) for row in rows)}
+
+
+def _filled_columns(rows: Sequence[Row]) -> list[int]:
+    width = max(len(row.cells) for row in rows)
+    if width > len(rows[0].cells):
+        return sorted({at for row in rows for at in row.filled()})
+    return [at for at in range(width) if any(row.at(at) is not None for row in rows)]
 
 
 @attrs.define
@@ -72,6 +79,8 @@ class Columns:
     horizon: Horizon
     elsewhere: Collection[str]
     """The fields that have a sheet of their own."""
+    known: Mapping[str, Names]
+    """By field, the names that it may refer to, as far as they have been read."""
     header: Row = attrs.field(init=False)
     body: list[Row] = attrs.field(init=False)
     used: dict[int, Column] = attrs.field(init=False, factory=dict)
@@ -89,6 +98,7 @@ class Columns:
             self.table.spec.matrix or (), (FROM_HEADINGS, TO_HEADINGS), strict=False
         ):
             by_fold |= dict.fromkeys(words, columns[name])
+        by_fold |= {LOCK: LOCK_COLUMN} if self.table.spec.lockable else {}
         return by_fold | {fold(name): column for name, column in columns.items()}
 
     def _field(self, heading: Cell) -> tuple[Column, str] | None:
@@ -102,7 +112,11 @@ class Columns:
         return bool(self._field(heading) or named_entry(heading, self.table))
 
     def _score(self, row: Row) -> int:
-        return len({found[0].name for cell in row.cells if (found := self._field(cell))})
+        names = {found[0].name for cell in row.cells if (found := self._field(cell))}
+        for column, words in words_for(self.table).items():
+            if any(is_called(cell, words.sure | words.likely, column) for cell in row.cells):
+                names.add(column.name)
+        return len(names)
 
     def find_header(self) -> bool:
         rows = self.sheet.rows
@@ -152,9 +166,9 @@ class Columns:
     def assign(self, units: Units, faults: list[Fault]) -> None:
         sheet, header = self.sheet, self.header
         unknown = []
-        for at in sorted({at for row in (header, *self.body) for at in row.filled()}):
+        for at in _filled_columns([header, *self.body]):
             column, unit = self._field(header.at(at)) or (None, "")
-            if column is None:
+            if column is None or (unit and self._holds_units(at, column)):
                 unknown.append(at)
             elif column in self.used.values():
                 message = f"{column.name} heads an earlier column too. Remove one of them."
@@ -163,33 +177,66 @@ class Columns:
                 self.used[at] = column
                 if column.shape == "scalar" and is_percent(unit, column):
                     self.percentages.add(at)
-                elif unit:
+                elif unit and not column.is_period:
                     units.note(sheet.column_place(header, at), header.at(at), unit, column)
         given = {*self.elsewhere, *(column.name for column in self.used.values())}
         self.beside = series_beside(sheet, header, unknown, self.table, given, self.horizon)
         self.beside |= mappings_beside(header, unknown, self.table, self.elsewhere)
         unknown = [at for at in unknown if not any(at in each for each in self.beside.values())]
-        self._find_by_other_words(unknown)
+        unknown = self._find_by_other_words(unknown, units, faults)
         self._find_key([at for at in unknown if at not in self.used])
         self._refuse_or_ignore([at for at in unknown if at not in self.used], faults)
+
+    def _holds_units(self, at: int, column: Column) -> bool:
+        """Whether this is "Quantity unit", with its "kg" or "pcs", and not the quantity."""
+        cells = {row.at(at) for row in self.body} - {None}
+        is_named_so = fold(self.header.cells[at]).endswith("unit") and column.type is float
+        return is_named_so and bool(cells) and not any(map(is_number, cells))
 
     def _absent(self) -> list[str]:
         columns = columns_of(self.table.type)
         return [name for name, column in columns.items() if column not in self.used.values()]
 
-    def _find_by_other_words(self, unknown: list[int]) -> None:
-        """A period may be headed "week" or "date", and a quantity "qty"."""
-        for column in map(columns_of(self.table.type).__getitem__, self._absent()):
-            if column.is_period or column.name == "quantity":
-                words = PERIOD_HEADINGS if column.is_period else QUANTITY_HEADINGS
-                found = [at for at in unknown if term_of(self.header.at(at)) in words]
-                if len(found) == 1 and column.required:
-                    self.used[found[0]] = column
+    def _find_by_other_words(
+        self, unknown: list[int], units: Units, faults: list[Fault]
+    ) -> list[int]:
+        """Settles the fields that have other words, and gives the columns that are left."""
+        header = self.header
+        for column, words in words_for(self.table).items():
+            own = [at for at, each in self.used.items() if each is column]
+            found, is_guess = candidates(
+                column, words, header, self.body, own, unknown, self.known[column.name]
+            )
+            if not found or found == own:
+                continue
+            unknown = sorted({*unknown, *own} - {*found})
+            self.used = {at: each for at, each in self.used.items() if at not in own}
+            place = self.sheet.column_place(header, found[-1])
+            headings = listed(quoted(text_of(header.at(at))) for at in found)
+            if len(found) > 1:
+                self.misspelt.add(column.name)
+                message = (
+                    f"{headings} may each be the column {column.name}. Keep one, and start the "
+                    'heading of any other with "#".'
+                )
+                faults.append(Fault(message, place=place))
+                continue
+            self.used[found[0]] = column
+            if is_guess:
+                warn(place, f"{headings} is read as {column.name}. If it is not, rename it.")
+            if column.type is float and (split := next(splits(header.at(found[0])), None)):
+                units.note(place, header.at(found[0]), split[1], column)
+        return unknown
 
     def _find_key(self, unknown: list[int]) -> None:
         """The names may be under the plant's own word for them, such as SKU."""
         key, absent = columns_of(self.table.type)[key_of(self.table.type)], self._absent()
-        if key.name not in absent or key.type is not str or not key.required:
+        if (
+            key.name not in absent
+            or key.name in self.misspelt
+            or key.type is not str
+            or not key.required
+        ):
             return
         first_field = min(self.used, default=len(self.header.cells))
         numeric = holds_numbers(self.body, set(unknown))
@@ -200,11 +247,12 @@ class Columns:
             and not is_notes(self.header.at(at))
             and not near(self.header.at(at), absent)
         ]
-        if not choices:
+        named = naming(unknown, self.body, self.known[key.name])
+        if not (named or choices):
             return
-        at = min(choices, key=self._unlike_names)
+        at = min(named or choices, key=self._unlike_names)
         self.used[at] = key
-        if len(choices) > 1 or at > first_field:
+        if choices != [at] or at > first_field:
             heading = quoted(text_of(self.header.at(at)))
             message = f"there is no column {key.name}, so {heading} is taken for it."
             warn(self.sheet.column_place(self.header, at), message)
@@ -217,13 +265,23 @@ class Columns:
 
     def _refuse_or_ignore(self, unknown: list[int], faults: list[Fault]) -> None:
         sheet, header, absent = self.sheet, self.header, self._absent()
-        numeric = holds_numbers(self.body, set(unknown))
+        columns = columns_of(self.table.type)
+        # In a list with all its numbers, such as an export of orders, no other can be a field.
+        is_complete = any(each.is_period for each in columns.values()) and all(
+            each.shape == "scalar" and (name not in absent or each.type in (str, bool))
+            for name, each in columns.items()
+            if name not in self.misspelt
+        )
+        numeric = holds_numbers(
+            self.body, {at for at in unknown if not is_complete or header.at(at) is None}
+        )
+        ignored = []
         for at in unknown:
             heading, message = header.at(at), None
             bare = [name for name, _ in splits(heading)]
             meant = next(filter(None, (near(each, absent) for each in (heading, *bare))), None)
             if is_notes(heading) or not (meant or at in numeric):
-                warn_of_ignored_column(sheet, header, at)
+                ignored.append(at)
             elif meant:
                 self.misspelt.add(meant)
                 message = f"there is no field {quoted(heading)}. Did you mean {meant}?"
@@ -236,3 +294,4 @@ class Columns:
                 message += 'To have the column ignored, start its heading with "#".'
             if message:
                 faults.append(Fault(message, place=sheet.column_place(header, at)))
+        warn_of_ignored_columns(sheet, header, ignored)

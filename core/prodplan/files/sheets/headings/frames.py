@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from prodplan.domain.errors import Fault
 from prodplan.domain.records.schema import Column
+from prodplan.files.sheets.cells.chronology import is_time
 from prodplan.files.sheets.cells.grid import Row, Sheet, fold, is_notes, warn_of_ignored_column
 from prodplan.files.sheets.cells.names import Names
 from prodplan.files.sheets.cells.periods import periods_of
 from prodplan.files.sheets.cells.values import is_dash, is_number, text_of
-from prodplan.files.sheets.headings.chronology import is_time
 from prodplan.files.sheets.headings.columns import (
     HEADER_ROWS,
     NO_HEADING,

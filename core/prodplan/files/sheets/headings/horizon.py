@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Collection, Iterable
 
 import attrs
 
+from prodplan.domain.calendar import Calendar
 from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.limits import MAX_SERIES_VALUES
 from prodplan.domain.records.links import SUGGESTIONS
+from prodplan.domain.records.values import Unreadable, day_of
 from prodplan.domain.wording import counted, listed, quoted, suggestion
+from prodplan.files.sheets.cells.chronology import is_alphabetical, is_time, time_order
+from prodplan.files.sheets.cells.dates import Clues, days_of, readings_of
 from prodplan.files.sheets.cells.grid import Cell, Row, Sheet, fold, warn, warn_of_ignored_column
 from prodplan.files.sheets.cells.periods import number_in, periods_of
 from prodplan.files.sheets.cells.values import is_number, text_of
@@ -20,7 +25,6 @@ from prodplan.files.sheets.cells.vocabulary import (
     mentions_total,
     term_of,
 )
-from prodplan.files.sheets.headings.chronology import is_alphabetical, is_time, time_order
 
 _LIST_HEADINGS = ORDER_HEADINGS | PERIOD_HEADINGS | QUANTITY_HEADINGS
 _TO_BE_SURE = "To be sure of the order, list the labels after `periods` in the settings."
@@ -38,15 +42,55 @@ class Horizon:
 
     count: int | None = None
     labels: tuple[str, ...] = ()
+    calendar: Calendar | None = None
+    gone: frozenset[str] = frozenset()
+    """The labels that a plan was written with, and that the problem no longer has."""
     # With a count alone, the first sheet's headings hold the later sheets to their order.
     _headings: tuple[str, ...] = ()
 
     def is_label(self, cell: Cell) -> bool:
-        return text_of(cell) in self.labels or bool(periods_of([cell], self.labels))
+        return text_of(cell) in self.labels or self._has_any([cell])
+
+    def _has_any(self, cells: Collection[Cell]) -> bool:
+        days = (day for cell in cells for day in readings_of(cell).values())
+        return bool(periods_of(cells, self.labels)) or any(map(self._period_of, days))
+
+    def _period_of(self, day: object) -> int | None:
+        if not (self.calendar and isinstance(day, datetime.date)):
+            return None
+        period = self.calendar.period_of(day)
+        return period if 1 <= period <= (self.count or 0) else None
+
+    @property
+    def clues(self) -> Clues:
+        if not (self.calendar and self.count):
+            return Clues()
+        return Clues((self.calendar.start, self.calendar.first_day(self.count + 1)))
+
+    def days(self, cells: Iterable[Cell], place: str) -> dict[Cell, datetime.date | Unreadable]:
+        """The day of each cell that is a date, and neither a period's number nor its name."""
+        names = {label for label in (*self.labels, *self.gone) if not day_of(label)}
+        numbers = range((self.count or 0) + 1)
+
+        def may_be_a_date(cell: Cell) -> bool:
+            text = "" if isinstance(cell, datetime.date) else text_of(cell)
+            return text not in names and not (text.isdigit() and number_in(text) in numbers)
+
+        return days_of(filter(may_be_a_date, dict.fromkeys(cells)), place, self.clues)
+
+    def periods(self, cells: Iterable[Cell], place: str) -> dict[str, int]:
+        """The period of each text among these cells that is a label, or a day of a period."""
+        distinct = list(dict.fromkeys(cells))
+        found = periods_of(distinct, self.labels)
+        if self.calendar and any(readings_of(x) for x in distinct if text_of(x) not in found):
+            for cell, day in self.days(distinct, place).items():
+                found.pop(text_of(cell), None)
+                found |= {text_of(cell): period} if (period := self._period_of(day)) else {}
+        return found
 
     def is_spanned(self, headings: Collection[Cell]) -> bool:
         """Whether these headings are meant for the periods, though they may not all be right."""
-        if periods_of(headings, self.labels):
+        if self._has_any(headings):
             return True
         texts = [text_of(each) for each in headings if not mentions_total(each)]
         return 0 < (self.count or 0) <= len(texts) and time_order(texts) is not None
@@ -55,7 +99,8 @@ class Horizon:
         self, sheet: Sheet, header: Row, positions: list[int], faults: list[Fault]
     ) -> list[int] | None:
         """The position of each period's column, or None where the headings do not fit."""
-        named = periods_of((header.at(at) for at in positions), self.labels or self._headings)
+        cells = [header.at(at) for at in positions]
+        named = self.periods(cells, sheet.row_place(header)) or periods_of(cells, self._headings)
         texts = {at: text_of(header.at(at)) for at in positions}
         for at in positions:
             if texts[at] not in named and mentions_total(texts[at]):
@@ -167,6 +212,9 @@ class Horizon:
         """The way out of a heading or a cell that is no period."""
         if len(faults) >= SUGGESTIONS:
             return ""
+        if self.calendar and (span := self.clues.span) and readings_of(text):
+            last = span[1] - datetime.timedelta(1)
+            return f"The periods run from {span[0]} to {last}. Give a day of them as {last}."
         if self.labels:
             return suggestion(text, self.labels)
         return f"There are {self.count:,} periods. Remove it, or change the setting."

@@ -10,8 +10,8 @@ from prodplan.domain.errors import Fault
 from prodplan.domain.records.schema import Column
 from prodplan.domain.spelling import words_of
 from prodplan.domain.wording import quoted
+from prodplan.files.sheets.cells.chronology import period_length
 from prodplan.files.sheets.cells.grid import Cell, fold, warn
-from prodplan.files.sheets.headings.chronology import period_length
 
 # Each unit with its other spellings.
 _UNITS = {

@@ -12,7 +12,6 @@ from prodplan.domain.records.schema import Column
 from prodplan.domain.records.values import Unreadable
 from prodplan.domain.wording import quoted
 from prodplan.files.sheets.cells.grid import Row, Sheet, warn, warn_of_ignored_column
-from prodplan.files.sheets.cells.periods import periods_of
 from prodplan.files.sheets.cells.values import DASH, is_number, text_of, value_of
 from prodplan.files.sheets.cells.vocabulary import (
     PERIOD_HEADINGS,
@@ -40,7 +39,7 @@ class Listing:
             if at not in (self.key_at, self.period_at, self.value_at):
                 warn_of_ignored_column(self.sheet, self.header, at)
         count, added = horizon.count or 0, False
-        periods = periods_of((row.at(self.period_at) for row in body), horizon.labels)
+        periods = horizon.periods((row.at(self.period_at) for row in body), self.sheet.place)
         if not any(map(is_number, horizon.labels)):
             periods = {str(period): period for period in range(1, count + 1)} | periods
         rows: dict[str, Row] = {}

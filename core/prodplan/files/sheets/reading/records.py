@@ -32,17 +32,15 @@ def read_tables(
         elsewhere = [field for name, field in sheets if name == table.name and field]
         if (table.name, None) in sheets:
             sheet = book.read(sheets[table.name, None])
-            extras[table.name] = read_table(sheet, table, elsewhere, horizon, units, data)
+            known = _known(owner, table, data)
+            extras[table.name] = read_table(sheet, table, elsewhere, known, horizon, units, data)
         elif table.required or elsewhere:
             message = f"there is no {book.called(names[table.name, None])}. Add it, with a header "
             data[table.name] = Unreadable(f"{message}and a row a record.")
     for table in tables_of(owner):
         if not isinstance(data.get(table.name), list):
             continue
-        known = {
-            name: _keys(owner, column.spec.refers_to, data)
-            for name, column in columns_of(table.type).items()
-        }
+        known = _known(owner, table, data)
         for name, column in columns_of(table.type).items():
             _match_names(data[table.name], column, known[name])
         spreads = []
@@ -77,7 +75,7 @@ def _parts_of(table: Column, owner: type, data: Located) -> set[str]:
     for other in tables_of(owner):
         columns = columns_of(other.type).values()
         links = [c.name for c in columns if c.shape == "scalar" and c.spec.refers_to == table.name]
-        if isinstance(rows := data.get(other.name), list):
+        if links[1:] and isinstance(rows := data.get(other.name), list):
             parts.update(key_text(row.get(name)) for row in rows for name in links[1:])
     return parts
 
@@ -87,6 +85,12 @@ def _has_no_keys(table: Column, data: Located) -> bool:
     values = [record.get(key.name) for record in data[table.name]]
     unread = (each is None or type(each) is Unreadable for each in values)
     return key.required and not key.optional and bool(values) and all(unread)
+
+
+def _known(owner: type, table: Column, data: Located) -> dict[str, Names]:
+    """By field, the names that it may refer to."""
+    columns = columns_of(table.type).values()
+    return {column.name: _keys(owner, column.spec.refers_to, data) for column in columns}
 
 
 def _keys(owner: type, table: str | None, data: Located) -> Names:
@@ -105,8 +109,8 @@ def _match_names(records: list[dict[str, Any]], column: Column, known: Names) ->
             record[column.name] = (
                 [value.whole] if value.whole in known else [*map(known.padded, value)]
             )
-        elif isinstance(value, str):
-            none = column.optional and is_dash(value) and value not in known
+        elif isinstance(value, str) and value not in known:
+            none = column.optional and is_dash(value)
             record[column.name] = None if none else known.padded(value)
 
 

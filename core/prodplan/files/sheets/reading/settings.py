@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -10,6 +11,7 @@ from prodplan.domain.records.located import Located
 from prodplan.domain.records.schema import Column
 from prodplan.domain.records.values import Unreadable
 from prodplan.domain.wording import quoted, suggestion
+from prodplan.files.sheets.cells.dates import Clues, days_of
 from prodplan.files.sheets.cells.grid import Cell, Row, Sheet, fold, is_notes, near, warn
 from prodplan.files.sheets.cells.values import is_number, marked_value, text_of, value_of
 from prodplan.files.sheets.headings.units import Units, splits
@@ -43,7 +45,9 @@ def keyed_rows(sheet: Sheet) -> Iterator[tuple[Row, str, list[Cell]]]:
             yield row, text_of(row.at(start)), row.cells[start + 1 : filled[-1] + 1]
 
 
-def read_settings(sheet: Sheet, columns: Mapping[str, Column], units: Units, data: Located) -> None:
+def read_settings(
+    sheet: Sheet, columns: Mapping[str, Column], units: Units, clues: Clues, data: Located
+) -> None:
     """Puts the value of each of these fields into `data`."""
     by_fold = {fold(name): column for name, column in columns.items() if column.shape != "table"}
     names = [column.name for column in by_fold.values()]
@@ -69,7 +73,7 @@ def read_settings(sheet: Sheet, columns: Mapping[str, Column], units: Units, dat
             data.faults.append(Fault(message, place=f"{place}, {key}"))
         elif cells:
             place = data.places[column.name] = f"{place}, {column.name}"
-            value = _value(sheet, place, column, cells)
+            value = _value(sheet, place, column, cells, clues)
             if entry:
                 data[column.name] = data.get(column.name) or {}
                 data[column.name][entry] = value
@@ -94,7 +98,7 @@ def _stray(
     return None
 
 
-def _value(sheet: Sheet, place: str, column: Column, cells: list[Cell]) -> Any:
+def _value(sheet: Sheet, place: str, column: Column, cells: list[Cell], clues: Clues) -> Any:
     marked, value = marked_value(cells[0], column.shape)
     if marked:
         return value
@@ -111,7 +115,8 @@ def _value(sheet: Sheet, place: str, column: Column, cells: list[Cell]) -> Any:
         return Unreadable("this field takes one value, and the row has more. Remove the others.")
     if extra:
         warn(place, f"{quoted(extra[0])} follows the value, and is ignored.")
-    return undashed(value_of(cells[0], column.type, sheet), column, place)
+    days = days_of(cells[:1], place, clues) if column.type is datetime.date else {}
+    return days.get(cells[0]) or undashed(value_of(cells[0], column.type, sheet), column, place)
 
 
 def _periods(sheet: Sheet, cells: list[Cell]) -> Any:

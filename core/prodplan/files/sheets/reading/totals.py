@@ -45,7 +45,7 @@ def drop_totals(table: Column, captions: Mapping[int, str], data: Located) -> No
     """Removes the totals among the records that speak of one. `captions` has those, by index."""
     records, origin = data[table.name], data.origins[table.name, None]
     totals = set()
-    for index, groups in _parts(records, captions):
+    for index, groups in _parts(records, sorted(captions)):
         record, caption, is_last = records[index], captions[index], index == len(records) - 1
         place = f"{origin.sheet}, row {origin.rows[index]}"
         guarded = is_last and fold(caption) in _ALWAYS_GUARDED

@@ -87,6 +87,12 @@ def is_time(heading: str) -> bool:
     return any(map(str.isdigit, heading)) or _named([heading]) is not None
 
 
+def month_of(word: str) -> int:
+    """The month, from 1, of a word as `words_of` gives it, and 0 for any other word."""
+    numbers = (_number_of(word, calendar) for calendar in _CALENDARS if len(calendar) == _YEAR)
+    return next(filter(None, numbers), 0)
+
+
 def period_length(labels: Sequence[str]) -> str | None:
     """`day`, `week` or `month`, where the labels show it."""
     if named := _named(labels):
