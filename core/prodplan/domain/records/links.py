@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import collections
+import itertools
 import math
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
+
+import attrs
 
 from prodplan.domain.errors import Fault
 from prodplan.domain.records.schema import Column, columns_of, key_of
@@ -14,6 +18,7 @@ from prodplan.domain.wording import listed, quoted, suggestion
 
 SUGGESTIONS = 100
 """Searching for near names is slow, and nobody reads more advice than this."""
+_ROWS_NAMED = 10
 
 
 def link_faults(
@@ -27,7 +32,25 @@ def link_faults(
             yield from (Fault(each, field=column.name) for each in links.broken(column, value))
         elif value:
             yield from _duplicates(column, value) if unique else ()
-            yield from links.broken_in_table(column, value)
+            broken = links.broken_in_table(column, value)
+            # A plan's rows are judged one by one, and a problem is refused as a whole.
+            yield from _in_brief(broken) if owner is problem else broken
+
+
+def _in_brief(faults: Iterable[Fault]) -> list[Fault]:
+    """Where a column has many, only its first different faults, with a count of all."""
+    by_field = collections.defaultdict(list)
+    for fault in faults:
+        by_field[fault.field].append(fault)
+    for field, own in by_field.items():
+        if len(own) > _ROWS_NAMED:
+            firsts: dict[str, Fault] = {}
+            for fault in own:
+                firsts.setdefault(fault.message, fault)
+            *named, last = list(firsts.values())[:_ROWS_NAMED]
+            message = f"{last.message} In all, {len(own):,} rows have a wrong {field}."
+            own[:] = [*named, attrs.evolve(last, message=message)]
+    return sorted(itertools.chain(*by_field.values()), key=lambda fault: fault.row or 0)
 
 
 def as_it_looks(name: str) -> str:
@@ -65,10 +88,19 @@ class _Links:
     def broken_in_table(self, table: Column, records: tuple[Any, ...]) -> Iterator[Fault]:
         columns = columns_of(table.type).values()
         linked = [column for column in columns if column.spec.refers_to or column.is_period]
-        for row, record in enumerate(records):
-            for column in linked:
-                for message in self.broken(column, getattr(record, column.name)):
-                    yield Fault(message, table.name, row, column.name)
+        messages = {column.name: self._messages(column, records) for column in linked}
+        messages = {name: own for name, own in messages.items() if any(own)}
+        for row in range(len(records) if messages else 0):
+            for name, own in messages.items():
+                yield from (Fault(message, table.name, row, name) for message in own[row])
+
+    def _messages(self, column: Column, records: tuple[Any, ...]) -> list[list[str]]:
+        """For each record. A long table has few distinct values, and each is judged once."""
+        values = [getattr(record, column.name) for record in records]
+        if column.shape != "scalar":
+            return [list(self.broken(column, value)) for value in values]
+        found = {value: list(self.broken(column, value)) for value in dict.fromkeys(values)}
+        return [found[value] for value in values]
 
     def broken(self, column: Column, value: Any) -> Iterator[str]:
         if value is None:

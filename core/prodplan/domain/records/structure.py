@@ -13,6 +13,7 @@ import cattrs
 from prodplan.domain.calendar import Calendar, calendar_of
 from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.limits import MAX_PERIODS, MAX_SERIES_VALUES
+from prodplan.domain.records.columnwise import sound_numbers, sound_records
 from prodplan.domain.records.fields import Field
 from prodplan.domain.records.links import SUGGESTIONS
 from prodplan.domain.records.schema import Column, columns_of, key_of
@@ -22,6 +23,7 @@ from prodplan.domain.wording import listed, quoted, suggestion
 Record = TypeVar("Record")
 Complain = Callable[..., None]
 
+_PLAIN = frozenset((str, int, float, bool))
 _reader_for = functools.lru_cache(maxsize=1024)(reader_for)
 
 
@@ -46,6 +48,7 @@ class Structurer:
         self._period_count = None if labels is None else len(labels)
         self._period_numbers = {label: at for at, label in enumerate(labels or (), 1)}
         self._series_values = 0
+        self._told_of_no_dates = False
 
     def fields(
         self, record_class: type, given: Any, table: str | None = None, row: int | None = None
@@ -76,6 +79,9 @@ class Structurer:
         }
         if first and (calendar := calendar_of(values)):
             self._take_calendar(calendar)
+        elif first and given.get("start") is not None:
+            # The fault is in the start or the length, and is told there.
+            self._told_of_no_dates = True
         return values | {
             name: self._field(column, given, functools.partial(complain, name))
             for name, column in columns.items()
@@ -108,9 +114,20 @@ class Structurer:
             return _stand_in(column)
 
     def _scalar(self, column: Column, value: Any, _: Complain) -> Any:
-        if column.is_period and isinstance(value, str | datetime.date):
-            return self._period(column, value)
-        return _reader_for(column.type, column.spec)(value)
+        try:
+            return self._scalar_reader(column)(value)
+        except _UndatedError:
+            # The missing setting is one fault, however many dates there are.
+            if self._told_of_no_dates:
+                return 1
+            self._told_of_no_dates = True
+            raise
+
+    def _scalar_reader(self, column: Column) -> Callable[[Any], Any]:
+        read = _reader_for(column.type, column.spec)
+        if not column.is_period:
+            return read
+        return lambda x: self._period(column, x) if isinstance(x, str | datetime.date) else read(x)
 
     def _period(self, column: Column, value: str | datetime.date) -> int | datetime.date:
         day = day_of(value)
@@ -123,9 +140,11 @@ class Structurer:
         if label in self._period_numbers:
             return self._period_numbers[label]
         if day and column.takes_date:
-            raise ValueError(
+            raise _UndatedError(
                 f"{day} is a date, and the periods have none. Set start and period_length."
             )
+        if self._calendar and column.takes_date:
+            raise ValueError(f"{quoted(label)} is no date and no period. Write it as 2027-03-31.")
         advice = "Give its number, or list the labels in periods."
         if self._period_numbers:
             worth_it = len(self.faults) < SUGGESTIONS
@@ -164,14 +183,17 @@ class Structurer:
             )
         if not is_list(value):
             return (_reader_for(float, column.spec)(value),) * (count or 1)
-        values = self._each(column, enumerate(value, 1), complain)
+        given = list(value)
+        values = sound_numbers(given, _reader_for(float, column.spec)) or tuple(
+            self._each(column, enumerate(given, 1), complain).values()
+        )
         if count is not None and len(values) != count:
             complain(
                 f"it has {len(values):,} values for {count:,} periods. Give one value a period, "
                 "or one number for all."
             )
             return (0.0,) * count
-        return tuple(values.values())
+        return values
 
     def _list(self, column: Column, value: Any, complain: Complain) -> tuple[Any, ...]:
         if not is_list(value):
@@ -201,22 +223,30 @@ class Structurer:
     def _table(self, column: Column, value: Any, _: Complain) -> tuple[Any, ...]:
         if not is_list(value):
             raise ValueError(f"{quoted(value)} is not a table. Give a list of records.")
-        records = []
-        for row, given in enumerate(value):
-            fields = self.fields(column.type, given, column.name, row)
-            try:
-                records.append(column.type(**fields))
-            except (ValueError, TypeError) as error:
-                self.faults.append(Fault(_complaint_of(error), column.name, row))
-                records.append(unchecked(column.type, fields))
+        rows = list(value)
+        records = sound_records(column.type, rows, self._scalar_reader) or tuple(
+            self._record(column, row, given) for row, given in enumerate(rows)
+        )
         if len(records) < (least := column.spec.min or 0):
             if not records:
                 raise ValueError("the table is empty. Give it at least one row.")
             raise ValueError(f"the table has {len(records):,} rows. Give it at least {least:g}.")
-        return tuple(records)
+        return records
+
+    def _record(self, table: Column, row: int, given: Any) -> Any:
+        fields = self.fields(table.type, given, table.name, row)
+        try:
+            return table.type(**fields)
+        except (ValueError, TypeError) as error:
+            self.faults.append(Fault(_complaint_of(error), table.name, row))
+            return unchecked(table.type, fields)
 
 
 class _TooLargeError(Exception):
+    pass
+
+
+class _UndatedError(ValueError):
     pass
 
 
@@ -301,7 +331,7 @@ def _plain(column: Column, value: Any, brief: bool) -> Any:
         return [unstructure(each, brief=brief) for each in value]
     if column.shape == "mapping":
         return {key: _plain_value(each, brief) for key, each in value.items()}
-    if not is_list(value):
+    if type(value) in _PLAIN or not is_list(value):
         return _plain_value(value, brief)
     if brief and column.shape == "series" and len(set(value)) == 1:
         return _plain_value(value[0], brief)
@@ -311,4 +341,4 @@ def _plain(column: Column, value: Any, brief: bool) -> Any:
 def _plain_value(value: Any, brief: bool) -> Any:
     if type(value) is float:
         return int(value) if brief and value.is_integer() else value
-    return converter.unstructure(value)
+    return value if type(value) in _PLAIN else converter.unstructure(value)
