@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
+import gc
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -41,7 +43,7 @@ def load(path: str | PathLike[str], /, **overrides: Any) -> Problem:
     """
     # A broken plugin's warning is not about this file.
     installed()
-    with collected_warnings() as messages:
+    with collected_warnings() as messages, _no_garbage_collection():
         data, from_reader = _read_fields(Path(path))
         problem = _problem_of(data, Path(path), overrides)
     # A plugin's format has no way to name a field, so it leaves none out.
@@ -51,6 +53,18 @@ def load(path: str | PathLike[str], /, **overrides: Any) -> Problem:
         printable(os.fspath(path)), as_set(problem, overrides), tuple(messages), left_out
     )
     return with_source(problem, source)
+
+
+@contextlib.contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """A long table makes many objects and no cycles. Looking for those is slow."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def overridden(problem: Problem, overrides: Mapping[str, Any]) -> Problem:
@@ -129,7 +143,8 @@ def save_problem(problem: Problem, path: str | PathLike[str]) -> None:
     if has_sheets(path):
         from prodplan.files.sheets.problems import write_problem
 
-        return write_problem(problem, path)
+        with _no_garbage_collection():
+            return write_problem(problem, path)
     data = problem_data(problem)
     if format_of(path) == ".toml" and _has_null(data):
         raise file_error(

@@ -6,6 +6,7 @@ import functools
 import math
 import operator
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import Any
 
 import attrs
@@ -34,6 +35,9 @@ def sound_records(
             _converted(column, own, reader(column))
             for column, own in zip(columns.values(), given, strict=True)
         ]
+        is_frozen = kinds == {record_class} and record_class.__hash__ is not None
+        if is_frozen and all(map(operator.is_, chain(*values), chain(*given))):
+            return tuple(rows)
         if attrs.has(record_class) and any(each.kw_only for each in attrs.fields(record_class)):
             named = (dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True))
             return tuple(record_class(**fields) for fields in named)

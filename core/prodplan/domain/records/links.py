@@ -25,7 +25,7 @@ def link_faults(
     owner: Any, problem: Any, period_count: int, *, unique: bool = True
 ) -> Iterator[Fault]:
     """The faults of `owner`, a problem or a plan, whose references point into `problem`."""
-    links = _Links(problem, period_count)
+    links = _Links(problem, period_count, 2 * _ROWS_NAMED if owner is problem else SUGGESTIONS)
     for column in columns_of(type(owner)).values():
         value = getattr(owner, column.name)
         if column.shape != "table":
@@ -79,11 +79,11 @@ def _duplicates(table: Column, records: tuple[Any, ...]) -> Iterator[Fault]:
 
 
 class _Links:
-    def __init__(self, problem: Any, period_count: int) -> None:
+    def __init__(self, problem: Any, period_count: int, suggestions: int) -> None:
         self._problem = problem
         self._period_count = period_count
         self._keys: dict[str, Mapping[Any, None]] = {}
-        self._suggestions_left = SUGGESTIONS
+        self._suggestions_left = suggestions
 
     def broken_in_table(self, table: Column, records: tuple[Any, ...]) -> Iterator[Fault]:
         columns = columns_of(table.type).values()

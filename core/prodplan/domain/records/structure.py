@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import functools
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import attrs
@@ -23,7 +23,6 @@ from prodplan.domain.wording import listed, quoted, suggestion
 Record = TypeVar("Record")
 Complain = Callable[..., None]
 
-_PLAIN = frozenset((str, int, float, bool))
 _reader_for = functools.lru_cache(maxsize=1024)(reader_for)
 
 
@@ -289,17 +288,21 @@ def structure(record_class: type[Record], given: Any, source: str) -> Record:
 
 def unstructure(record: Any, *, brief: bool = False) -> dict[str, Any]:
     """A record as plain data. `brief` drops defaults and writes a constant series as a number."""
-    return dict(_plain_fields(record, brief))
+    return _plain_records(type(record), [record], brief)[0]
 
 
-def _plain_fields(record: Any, brief: bool) -> Iterator[tuple[str, Any]]:
-    for name, column in columns_of(type(record)).items():
-        value = getattr(record, name)
-        if value is not None:
-            value = _plain(column, value, brief)
-        expected = column.spec.expected and value is not None
-        if not brief or expected or value != _plain_default(column, brief):
-            yield name, value
+def _plain_records(record_class: type, records: Sequence[Any], brief: bool) -> list[dict[str, Any]]:
+    plain: list[dict[str, Any]] = [{} for _ in records]
+    for name, column in columns_of(record_class).items():
+        default = _plain_default(column, brief) if brief else None
+        as_it_is = {type(None), str, int, bool, *(() if brief else (float,))}
+        for fields, record in zip(plain, records, strict=True):
+            value = getattr(record, name)
+            if type(value) not in as_it_is:
+                value = _plain(column, value, brief)
+            if not brief or value != default or (column.spec.expected and value is not None):
+                fields[name] = value
+    return plain
 
 
 def used_columns(record_class: type, records: Sequence[Mapping[str, Any]]) -> list[Column]:
@@ -328,10 +331,12 @@ def _plain_default(column: Column, brief: bool) -> Any:
 
 def _plain(column: Column, value: Any, brief: bool) -> Any:
     if column.shape == "table":
+        if set(map(type, value)) == {column.type}:
+            return _plain_records(column.type, value, brief)
         return [unstructure(each, brief=brief) for each in value]
     if column.shape == "mapping":
         return {key: _plain_value(each, brief) for key, each in value.items()}
-    if type(value) in _PLAIN or not is_list(value):
+    if type(value) in (float, datetime.date) or not is_list(value):
         return _plain_value(value, brief)
     if brief and column.shape == "series" and len(set(value)) == 1:
         return _plain_value(value[0], brief)
@@ -341,4 +346,4 @@ def _plain(column: Column, value: Any, brief: bool) -> Any:
 def _plain_value(value: Any, brief: bool) -> Any:
     if type(value) is float:
         return int(value) if brief and value.is_integer() else value
-    return value if type(value) in _PLAIN else converter.unstructure(value)
+    return converter.unstructure(value)

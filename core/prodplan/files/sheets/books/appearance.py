@@ -45,9 +45,11 @@ def column_styles(grid: Grid, look: Look) -> list[ColumnStyle]:
     count = max(map(len, grid), default=0)
     columns = [[row[at] if at < len(row) else None for row in rows] for at in range(count)]
     styles = [_style(heading, cells, look) for heading, *cells in columns]
-    if look.kind == "table" and sum(each.width >= _WIDEST for each in styles) > 1:
+    if look.kind == "table" and sum(each.wraps for each in styles) > 1:
         # The page is fitted to its width, which would make the print too small.
-        return [x._replace(width=_WIDEST_OF_SEVERAL) if x.wraps else x for x in styles]
+        return [
+            x._replace(width=min(x.width, _WIDEST_OF_SEVERAL)) if x.wraps else x for x in styles
+        ]
     return styles
 
 
@@ -63,7 +65,7 @@ def _style(heading: Cell, cells: list[Cell], look: Look) -> ColumnStyle:
     elif numbers:
         widths.append(min(max(len(str(each)) for each in numbers), _NUMBER_WIDTH))
     widest = _WIDEST_MESSAGE if look.kind == "messages" else _WIDEST
-    is_long = max(widths) > widest or any("\n" in text for text in texts)
+    is_long = max(widths) > min(widest, _WIDEST_OF_SEVERAL) or any("\n" in text for text in texts)
     width = min(max(_NARROWEST, *widths), widest)
     return ColumnStyle(width, is_long and look.kind != "data", code, bool(numbers) and not texts)
 

@@ -127,10 +127,11 @@ def write_folder(folder: Path, grids: Mapping[str, Grid]) -> None:
 
 def write_file(path: Path, grid: Grid) -> None:
     width = max(map(len, grid), default=0)
+    field = functools.lru_cache(maxsize=4096, typed=True)(_field)
     # Without the byte-order mark, Excel reads the file in the local code page.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         for row in grid:
-            file.write(",".join(map(_field, row)) + "," * (width - len(row)) + "\r\n")
+            file.write(",".join(map(field, row)) + "," * (width - len(row)) + "\r\n")
 
 
 def _field(cell: Cell) -> str:

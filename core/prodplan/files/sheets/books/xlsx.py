@@ -14,6 +14,7 @@ import xlsxwriter
 from prodplan.domain.errors import InputError
 from prodplan.domain.wording import printable
 from prodplan.files.sheets.books.appearance import ColumnStyle, Look, column_styles, row_height
+from prodplan.files.sheets.cells.dates import EPOCH
 from prodplan.files.sheets.cells.grid import Cell, Grid, warn
 from prodplan.files.sheets.cells.guard import guarded
 
@@ -22,6 +23,8 @@ _ROWS, _COLUMNS, _CHARACTERS, _CAPTION = 1_048_576, 16_384, 32_765, 110
 # Excel counts no earlier day rightly.
 _FIRST_DAY = datetime.date(1900, 3, 1)
 _A4 = 9
+# Without it, LibreOffice shows a truth value that has a style as 1 or 0.
+_TRUTH = '"TRUE";"TRUE";"FALSE"'
 
 _HEADER = {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"}
 _RULED = {"valign": "top", "bottom": 1, "bottom_color": "#D9D9D9"}
@@ -78,7 +81,7 @@ def _check_size(name: str, grid: Grid) -> None:
 def _formats(style: ColumnStyle, look: Look, new_format: Callable[..., Any]) -> dict[str, Any]:
     """A column's formats, by what a cell holds."""
     base: dict[str, Any] = {} if look.kind == "data" else _RULED
-    side = {"align": "right"} if style.has_numbers else {"align": "left", "indent": 1}
+    side = {"align": "right" if style.has_numbers else "left", "indent": 1}
     base = base | {"table": side, "keys": {"align": "left"}}.get(look.kind, {})
     # With the quote prefix, a name stays text even after its cell is edited.
     text = base | {"quote_prefix": True, "text_wrap": style.wraps}
@@ -88,7 +91,8 @@ def _formats(style: ColumnStyle, look: Look, new_format: Callable[..., Any]) -> 
     return {
         "header": new_format(**text | _HEADER | clear | {"bottom_color": "#000000"}),
         "text": new_format(**text),
-        "number": new_format(**number | clear) if number else None,
+        "number": new_format(**number) if number else None,
+        "truth": new_format(**base | {"num_format": _TRUTH}) if base else None,
         "date": new_format(**base | {"num_format": "yyyy-mm-dd", "align": "left"}),
         "blank": new_format(**base) if look.kind == "table" else None,
     }
@@ -103,14 +107,15 @@ def _fill(sheet: Any, grid: Grid, formats: Sequence[Mapping[str, Any]]) -> None:
             own = formats[across]
             header = None if down else own["header"]
             if type(cell) is datetime.date and cell >= _FIRST_DAY:
-                sheet.write_datetime(down, across, cell, header or own["date"])
+                sheet.write_number(down, across, (cell - EPOCH).days, header or own["date"])
             elif isinstance(cell, str | datetime.date):
                 text = as_text(cell) if isinstance(cell, str) else cell.isoformat()
                 sheet.write_string(down, across, text, header or own["text"])
             elif isinstance(cell, bool):
-                sheet.write_boolean(down, across, cell, header or own["number"])
+                sheet.write_boolean(down, across, cell, header or own["truth"])
             elif cell is not None:
-                sheet.write_number(down, across, _Exact(cell), header or own["number"])
+                number = int(cell) if cell % 1 == 0 and abs(cell) < 1e15 else _Exact(cell)
+                sheet.write_number(down, across, number, header or own["number"])
             elif own["blank"]:
                 sheet.write_blank(down, across, None, own["blank"])
 

@@ -17,7 +17,7 @@ from prodplan.files.sheets.cells.grid import Cell, Formatted, Sheet, warn
 
 FIRST_SERIAL, _LAST_SERIAL = 20_000, 80_000
 """Excel counts days. Between these, from 1954 to 2119, a number is taken for such a count."""
-_EPOCH = datetime.date(1899, 12, 30)
+EPOCH = datetime.date(1899, 12, 30)
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = "day first", "month first", "year first"
 _MARGIN = datetime.timedelta(31)
 
@@ -57,7 +57,7 @@ def _either(day: datetime.date) -> Readings:
 def _readings(text: str) -> Readings:
     if digits := _DIGITS.fullmatch(text):
         if digits[1] and FIRST_SERIAL <= int(digits[1]) <= _LAST_SERIAL:
-            return _either(_EPOCH + datetime.timedelta(int(digits[1])))
+            return _either(EPOCH + datetime.timedelta(int(digits[1])))
         words = [] if digits[1] else [digits[3], digits[4], digits[5]]
     else:
         words = [word for word in words_of(text) if word not in _FILLERS]

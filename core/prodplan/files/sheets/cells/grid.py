@@ -83,7 +83,7 @@ class Book:
 def filled_rows(numbered: Iterable[tuple[int, list[Cell]]]) -> list[Row]:
     """The rows that hold something, with their text trimmed and None for each blank."""
     rows = []
-    trimmed = functools.lru_cache(maxsize=4096)(lambda text: trim(text) or None)
+    trimmed = functools.cache(lambda text: trim(text) or None)
     for number, given in numbered:
         cells = [trimmed(cell) if type(cell) is str else cell for cell in given]
         if cells.count(None) < len(cells):

@@ -12,15 +12,10 @@ from prodplan.files.sheets.cells.grid import Row, Sheet, fold, is_notes, warn_of
 from prodplan.files.sheets.cells.names import Names
 from prodplan.files.sheets.cells.periods import periods_of
 from prodplan.files.sheets.cells.values import is_dash, is_number, text_of
-from prodplan.files.sheets.headings.columns import (
-    HEADER_ROWS,
-    NO_HEADING,
-    holds_numbers,
-    key_headings,
-    warn_of_skipped,
-)
+from prodplan.files.sheets.headings.columns import NO_HEADING, holds_numbers
 from prodplan.files.sheets.headings.headers import continues, period_header
 from prodplan.files.sheets.headings.horizon import Horizon
+from prodplan.files.sheets.headings.table_header import HEADER_ROWS, key_headings, warn_of_skipped
 
 
 class Frame(NamedTuple):

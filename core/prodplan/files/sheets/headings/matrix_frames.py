@@ -19,8 +19,9 @@ from prodplan.files.sheets.cells.grid import (
 )
 from prodplan.files.sheets.cells.values import text_of
 from prodplan.files.sheets.cells.vocabulary import FROM_HEADINGS, TO_HEADINGS, is_total, term_of
-from prodplan.files.sheets.headings.columns import HEADER_ROWS, NO_HEADING, holds_numbers
+from prodplan.files.sheets.headings.columns import NO_HEADING, holds_numbers
 from prodplan.files.sheets.headings.layout import matrix_columns
+from prodplan.files.sheets.headings.table_header import HEADER_ROWS
 from prodplan.files.sheets.headings.units import splits
 
 _SIDE_COLUMNS = 4

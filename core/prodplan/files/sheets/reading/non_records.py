@@ -11,11 +11,19 @@ from prodplan.files.sheets.cells.grid import Row, warn
 from prodplan.files.sheets.cells.values import is_number, text_of, value_of
 from prodplan.files.sheets.cells.vocabulary import is_total, mentions_total
 from prodplan.files.sheets.headings.columns import Columns
+from prodplan.files.sheets.headings.table_header import LOCK_COLUMN
 
 
 def record_rows(found: Columns) -> list[Row]:
-    """The rows under the header, less those that only a list with periods can be seen to have."""
-    body, used = found.body, found.used
+    """The rows under the header that are records. In a list, the others have no period."""
+    # A column of tick boxes may reach past the last record.
+    used = {at: column for at, column in found.used.items() if column is not LOCK_COLUMN}
+    first = min(used, default=0)
+    body = [
+        row
+        for row in (found.body if used else ())
+        if row.at(first) is not None or not used.keys().isdisjoint(row.filled())
+    ]
     periods = [at for at, column in used.items() if column.is_period and column.required]
     if not periods or key_of(found.table.type) == "name":
         return body
@@ -28,15 +36,14 @@ def record_rows(found: Columns) -> list[Row]:
         period = row.at(periods[0])
         if period == heading and row.cells == found.header.cells:
             continue
-        if (period is not None and not (type(period) is str and _is_words(period, found))) or (
-            any(text_of(row.at(at)) in found.known.get(c.name, ()) for at, c in used.items())
-            and not any(map(is_total, row.cells))
-        ):
+        if period is not None and not (type(period) is str and _is_words(period, found)):
             kept.append(row)
-        elif any(map(is_total, row.cells)) or sums.is_total(row, kept):
+            continue
+        is_named = any(text_of(row.at(at)) in found.known[each.name] for at, each in used.items())
+        if (any(map(is_total, row.cells)) and not is_named) or sums.is_total(row, kept):
             skipped["a total"].append(row.number)
             sums.close(kept)
-        elif _is_caption(row, numbers):
+        elif _is_caption(row, numbers) and not is_named:
             skipped["a caption"].append(row.number)
         else:
             kept.append(row)

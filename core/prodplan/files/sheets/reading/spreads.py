@@ -18,9 +18,9 @@ from prodplan.files.sheets.cells.grid import Row, Sheet, fold, warn
 from prodplan.files.sheets.cells.names import Names, key_text
 from prodplan.files.sheets.cells.values import DASH, text_of, truth_of, value_of
 from prodplan.files.sheets.cells.vocabulary import is_total, mentions_total
-from prodplan.files.sheets.headings.columns import key_headings
 from prodplan.files.sheets.headings.frames import Frame, frame_of, value_positions
 from prodplan.files.sheets.headings.horizon import Horizon, check_size
+from prodplan.files.sheets.headings.table_header import key_headings
 from prodplan.files.sheets.headings.units import Units, is_unit, splits
 from prodplan.files.sheets.reading.blanks import names_of, series_from, undashed, warn_of_no_entries
 from prodplan.files.sheets.reading.listings import listing_in

@@ -13,14 +13,15 @@ from prodplan.domain.records.located import Located, Origin
 from prodplan.domain.records.schema import Column, columns_of, key_of
 from prodplan.domain.records.values import Unreadable
 from prodplan.domain.wording import listed, quoted
-from prodplan.files.sheets.cells.grid import Cell, Row, Sheet, fold
+from prodplan.files.sheets.cells.grid import Cell, Sheet, fold
 from prodplan.files.sheets.cells.names import Names
 from prodplan.files.sheets.cells.periods import number_in
 from prodplan.files.sheets.cells.values import DASH, is_number, marked_value, text_of, value_of
 from prodplan.files.sheets.cells.vocabulary import mentions_total
 from prodplan.files.sheets.headings.beside import as_a_sheet
-from prodplan.files.sheets.headings.columns import LOCK_COLUMN, Columns
+from prodplan.files.sheets.headings.columns import Columns
 from prodplan.files.sheets.headings.horizon import Horizon
+from prodplan.files.sheets.headings.table_header import LOCK_COLUMN
 from prodplan.files.sheets.headings.units import Units
 from prodplan.files.sheets.reading.blanks import undashed
 from prodplan.files.sheets.reading.non_records import record_rows
@@ -61,9 +62,7 @@ def read_table(
     used, key = found.used, key_of(table.type)
     extras.headed.update(column.name for column in used.values())
     missing = _missing_columns(found, data.faults)
-    # A column of tick boxes may reach past the last record.
-    telling = [at for at, column in used.items() if column is not LOCK_COLUMN]
-    rows = [row for row in record_rows(found) if _has_any(row, telling)]
+    rows = record_rows(found)
     origin.rows.update(enumerate(row.number for row in rows))
     records = data[table.name] = [dict(missing) for _ in rows]
     for at, column in sorted(used.items()):
@@ -85,10 +84,6 @@ def read_table(
             own = as_a_sheet(sheet, found.header, found.body, (key_at, key), columns)
             extras.fields[name] = own
     return extras
-
-
-def _has_any(row: Row, positions: list[int]) -> bool:
-    return any(row.at(at) is not None for at in positions)
 
 
 def _is_caption(cell: Cell) -> bool:

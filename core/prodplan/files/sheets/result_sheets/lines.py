@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -15,9 +14,8 @@ PART = "(part)"
 """The heading of the column that counts the rows into which one was split."""
 
 # Excel shows 27 lines of a row at most, and scrolls by whole rows.
-_MOST_LINES, _SHORT_TEXT = 15, 60
-_PIECE = re.compile(r"(.{1,500}\S$|.{1,500},(?= )|.{1,500}\S(?= )|.+) ?", re.DOTALL)
-_GOES_ON = " …"
+_MOST_LINES = 12
+_GOES_ON = ", …"
 
 
 def holds_lines(values: Sequence[Any]) -> bool:
@@ -50,27 +48,22 @@ def split_rows(rows: Table, lines: Collection[str]) -> Table:
 
 
 def _parts(row: Mapping[str, Any], lines: Collection[str]) -> Iterator[Mapping[str, Any]]:
+    """A text that lists many things is split in step with the lines."""
     texts = {name: value for name, value in row.items() if isinstance(value, str)}
-    pieces: dict[str, list[Any]] = {
-        name: [row[name][at : at + _MOST_LINES] for at in range(0, len(row[name]), _MOST_LINES)]
-        for name in lines
-    }
-    pieces |= {name: _pieces(text) for name, text in texts.items() if len(text) > _SHORT_TEXT}
-    count = max(map(len, pieces.values()))
-    if count <= 1 or any(text.endswith(_GOES_ON) for text in texts.values()):
+    pieces: dict[str, list[Any]] = {name: _runs(row[name]) for name in lines}
+    if max(map(len, pieces.values())) <= 1 or any(x.endswith(_GOES_ON) for x in texts.values()):
         yield row
         return
-    for at in range(count):
-        rest: dict[str, Any] = {name: [] if name in lines else None for name in pieces}
+    for name, text in texts.items():
+        *first, last = map(", ".join, _runs(text.split(", ")))
+        pieces |= {name: [*(each + _GOES_ON for each in first), last]} if first else {}
+    rest: dict[str, Any] = {name: [] if name in lines else None for name in pieces}
+    for at in range(max(map(len, pieces.values()))):
         yield {**row, **rest, **{name: own[at] for name, own in pieces.items() if at < len(own)}}
 
 
-def _pieces(text: str) -> list[str]:
-    """The text in pieces that each end before a space, and after a comma where there is one."""
-    *first, last = _PIECE.findall(text)
-    return (
-        [*(each + _GOES_ON for each in first), last] if " ".join([*first, last]) == text else [text]
-    )
+def _runs(entries: list[str]) -> list[list[str]]:
+    return [entries[at : at + _MOST_LINES] for at in range(0, len(entries), _MOST_LINES)]
 
 
 def joined_rows(rows: Sequence[dict[str, Any]], lines: Collection[str]) -> Table:
@@ -84,5 +77,5 @@ def joined_rows(rows: Sequence[dict[str, Any]], lines: Collection[str]) -> Table
             if name in lines:
                 joined[-1][name] = [*value, *row.get(name, ())]
             elif isinstance(value, str) and value.endswith(_GOES_ON):
-                joined[-1][name] = f"{value.removesuffix(_GOES_ON)} {row.get(name)}"
+                joined[-1][name] = f"{value.removesuffix(_GOES_ON)}, {row.get(name)}"
     return joined

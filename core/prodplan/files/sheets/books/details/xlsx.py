@@ -18,7 +18,8 @@ from prodplan.files.sheets.books.details.found import (
     local,
 )
 
-_SUSPECT = re.compile(rb"""t=["']e["']|[<:]f[ />]""")
+# An error or a formula. Plain text is found many times faster than a pattern.
+_SUSPECT = (b'"e"', b"'e'", b"<f>", b"<f ", b"<f/", b":f>", b":f ", b":f/")
 _REFERENCE = re.compile(r"([A-Z]{1,3})(\d+)")
 
 
@@ -45,8 +46,12 @@ def read(archive: zipfile.ZipFile, details: Details) -> None:
     )
     for index, sheet in enumerate(book.iterfind(".//{*}sheet")):
         xml = part(paths[attributes(sheet)["id"]])
-        if formats or _SUSPECT.search(xml):
-            for at, cell in _cells(index, xml):
+        signs = [
+            *_SUSPECT,
+            *(f"s={mark}{style}{mark}".encode() for style in formats for mark in "'\""),
+        ]
+        if "0" in formats or (signs := [each for each in signs if each in xml]):
+            for at, cell in _cells(index, xml if "0" in formats else _rows_with(signs, xml)):
                 _note(at, cell, details)
                 if code := formats.get(cell.get("s", "0")):
                     details.formats[index][at] = code
@@ -58,6 +63,15 @@ def _name_formats(styles: ElementTree.Element) -> dict[str, str]:
     codes = {each.get("numFmtId"): each.get("formatCode", "") for each in declared}
     used = (codes.get(each.get("numFmtId"), "") for each in styles.iterfind("{*}cellXfs/{*}xf"))
     return {str(style): code for style, code in enumerate(used) if is_name_format(code)}
+
+
+def _rows_with(signs: list[bytes], xml: bytes) -> bytes:
+    """The sheet less its other rows, so that one sum under a long list costs little."""
+    first, *others = xml.split(b"</row>")
+    if not others or xml.count(b'<row r="') != xml.count(b"<row ") + xml.count(b"<row>"):
+        return xml
+    kept = (row for row in others[:-1] if any(sign in row for sign in signs))
+    return b"</row>".join([first, *kept, others[-1]])
 
 
 def _cells(sheet: int, xml: bytes) -> Iterator[tuple[At, ElementTree.Element]]:
