@@ -87,7 +87,7 @@ class _Links:
 
     def broken_in_table(self, table: Column, records: tuple[Any, ...]) -> Iterator[Fault]:
         columns = columns_of(table.type).values()
-        linked = [column for column in columns if column.spec.refers_to or column.is_period]
+        linked = [column for column in columns if column.is_link]
         messages = {column.name: self._messages(column, records) for column in linked}
         messages = {name: own for name, own in messages.items() if any(own)}
         for row in range(len(records) if messages else 0):
