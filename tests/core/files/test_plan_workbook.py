@@ -172,3 +172,10 @@ def test_a_bad_cell_is_not_lost_among_the_rows_that_are_past(tmp_path):
     rolled = attrs.evolve(SHOP, start=datetime.date(2027, 3, 8))
     [fault] = faults_of(tmp_path / "edited.xlsx", lambda path: load_plan(path, rolled))
     assert fault == 'edited.xlsx, sheet lots, row 3 (Rye), quantity: "3o" is not a number.'
+
+
+def test_numbers_alone_cannot_show_a_roll_and_that_is_told(tmp_path):
+    problem = attrs.evolve(SHOP, **UNDATED)
+    result_of(problem).save(tmp_path / "a.xlsx")
+    with pytest.warns(prodplan.ProdplanWarning, match="matched by number"):
+        load_plan(tmp_path / "a.xlsx", LotSizing(2, [Item("Rye")]))

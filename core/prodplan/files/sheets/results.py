@@ -22,7 +22,7 @@ from prodplan.domain.records.values import Unreadable
 from prodplan.domain.result import Result
 from prodplan.files.formats import FOLDER, format_of
 from prodplan.files.sheets.books.storage import open_book, save_book
-from prodplan.files.sheets.cells.grid import Book, Grid, fold
+from prodplan.files.sheets.cells.grid import Book, Grid, fold, warn
 from prodplan.files.sheets.headings.horizon import Horizon
 from prodplan.files.sheets.headings.layout import LONGEST_NAME, SETTINGS, SUMMARY, Layout
 from prodplan.files.sheets.headings.units import Units
@@ -138,6 +138,13 @@ def read_plan(path: Path, problem: Problem) -> Located:
     if ("status" in summary and PLAN not in summary) or (not summary and book.find(SETTINGS)):
         raise no_plan(path)
     horizon = _horizon(problem, contents if "status" in summary else None)
+    if contents and contents.numbered_periods > problem.period_count and not horizon.gone:
+        message = (
+            f"the plan has {contents.numbered_periods:,} periods with no labels, and the problem "
+            f"has {problem.period_count:,}. They are matched by number, which is wrong if the "
+            "problem was rolled on since. Give the periods labels or dates."
+        )
+        warn(str(path), message)
     plan = _plan_in(book, problem.plan_type, horizon)
     if plan.faults or _has_unreadable(plan):
         raise InputError(_faults_in(plan, problem, horizon))
