@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import functools
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import attrs
@@ -13,6 +13,7 @@ import cattrs
 from prodplan.domain.calendar import Calendar, calendar_of
 from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.limits import MAX_PERIODS, MAX_SERIES_VALUES
+from prodplan.domain.records.columnwise import sound_numbers, sound_records
 from prodplan.domain.records.fields import Field
 from prodplan.domain.records.links import SUGGESTIONS
 from prodplan.domain.records.schema import Column, columns_of, key_of
@@ -46,6 +47,7 @@ class Structurer:
         self._period_count = None if labels is None else len(labels)
         self._period_numbers = {label: at for at, label in enumerate(labels or (), 1)}
         self._series_values = 0
+        self._told_of_no_dates = False
 
     def fields(
         self, record_class: type, given: Any, table: str | None = None, row: int | None = None
@@ -76,6 +78,9 @@ class Structurer:
         }
         if first and (calendar := calendar_of(values)):
             self._take_calendar(calendar)
+        elif first and given.get("start") is not None:
+            # The fault is in the start or the length, and is told there.
+            self._told_of_no_dates = True
         return values | {
             name: self._field(column, given, functools.partial(complain, name))
             for name, column in columns.items()
@@ -108,9 +113,20 @@ class Structurer:
             return _stand_in(column)
 
     def _scalar(self, column: Column, value: Any, _: Complain) -> Any:
-        if column.is_period and isinstance(value, str | datetime.date):
-            return self._period(column, value)
-        return _reader_for(column.type, column.spec)(value)
+        try:
+            return self._scalar_reader(column)(value)
+        except _UndatedError:
+            # The missing setting is one fault, however many dates there are.
+            if self._told_of_no_dates:
+                return 1
+            self._told_of_no_dates = True
+            raise
+
+    def _scalar_reader(self, column: Column) -> Callable[[Any], Any]:
+        read = _reader_for(column.type, column.spec)
+        if not column.is_period:
+            return read
+        return lambda x: self._period(column, x) if isinstance(x, str | datetime.date) else read(x)
 
     def _period(self, column: Column, value: str | datetime.date) -> int | datetime.date:
         day = day_of(value)
@@ -123,9 +139,11 @@ class Structurer:
         if label in self._period_numbers:
             return self._period_numbers[label]
         if day and column.takes_date:
-            raise ValueError(
+            raise _UndatedError(
                 f"{day} is a date, and the periods have none. Set start and period_length."
             )
+        if self._calendar and column.takes_date:
+            raise ValueError(f"{quoted(label)} is no date and no period. Write it as 2027-03-31.")
         advice = "Give its number, or list the labels in periods."
         if self._period_numbers:
             worth_it = len(self.faults) < SUGGESTIONS
@@ -164,14 +182,17 @@ class Structurer:
             )
         if not is_list(value):
             return (_reader_for(float, column.spec)(value),) * (count or 1)
-        values = self._each(column, enumerate(value, 1), complain)
+        given = list(value)
+        values = sound_numbers(given, _reader_for(float, column.spec)) or tuple(
+            self._each(column, enumerate(given, 1), complain).values()
+        )
         if count is not None and len(values) != count:
             complain(
                 f"it has {len(values):,} values for {count:,} periods. Give one value a period, "
                 "or one number for all."
             )
             return (0.0,) * count
-        return tuple(values.values())
+        return values
 
     def _list(self, column: Column, value: Any, complain: Complain) -> tuple[Any, ...]:
         if not is_list(value):
@@ -201,22 +222,30 @@ class Structurer:
     def _table(self, column: Column, value: Any, _: Complain) -> tuple[Any, ...]:
         if not is_list(value):
             raise ValueError(f"{quoted(value)} is not a table. Give a list of records.")
-        records = []
-        for row, given in enumerate(value):
-            fields = self.fields(column.type, given, column.name, row)
-            try:
-                records.append(column.type(**fields))
-            except (ValueError, TypeError) as error:
-                self.faults.append(Fault(_complaint_of(error), column.name, row))
-                records.append(unchecked(column.type, fields))
+        rows = list(value)
+        records = sound_records(column.type, rows, self._scalar_reader) or tuple(
+            self._record(column, row, given) for row, given in enumerate(rows)
+        )
         if len(records) < (least := column.spec.min or 0):
             if not records:
                 raise ValueError("the table is empty. Give it at least one row.")
             raise ValueError(f"the table has {len(records):,} rows. Give it at least {least:g}.")
-        return tuple(records)
+        return records
+
+    def _record(self, table: Column, row: int, given: Any) -> Any:
+        fields = self.fields(table.type, given, table.name, row)
+        try:
+            return table.type(**fields)
+        except (ValueError, TypeError) as error:
+            self.faults.append(Fault(_complaint_of(error), table.name, row))
+            return unchecked(table.type, fields)
 
 
 class _TooLargeError(Exception):
+    pass
+
+
+class _UndatedError(ValueError):
     pass
 
 
@@ -259,17 +288,21 @@ def structure(record_class: type[Record], given: Any, source: str) -> Record:
 
 def unstructure(record: Any, *, brief: bool = False) -> dict[str, Any]:
     """A record as plain data. `brief` drops defaults and writes a constant series as a number."""
-    return dict(_plain_fields(record, brief))
+    return _plain_records(type(record), [record], brief)[0]
 
 
-def _plain_fields(record: Any, brief: bool) -> Iterator[tuple[str, Any]]:
-    for name, column in columns_of(type(record)).items():
-        value = getattr(record, name)
-        if value is not None:
-            value = _plain(column, value, brief)
-        expected = column.spec.expected and value is not None
-        if not brief or expected or value != _plain_default(column, brief):
-            yield name, value
+def _plain_records(record_class: type, records: Sequence[Any], brief: bool) -> list[dict[str, Any]]:
+    plain: list[dict[str, Any]] = [{} for _ in records]
+    for name, column in columns_of(record_class).items():
+        default = _plain_default(column, brief) if brief else None
+        as_it_is = {type(None), str, int, bool, *(() if brief else (float,))}
+        for fields, record in zip(plain, records, strict=True):
+            value = getattr(record, name)
+            if type(value) not in as_it_is:
+                value = _plain(column, value, brief)
+            if not brief or value != default or (column.spec.expected and value is not None):
+                fields[name] = value
+    return plain
 
 
 def used_columns(record_class: type, records: Sequence[Mapping[str, Any]]) -> list[Column]:
@@ -298,10 +331,12 @@ def _plain_default(column: Column, brief: bool) -> Any:
 
 def _plain(column: Column, value: Any, brief: bool) -> Any:
     if column.shape == "table":
+        if set(map(type, value)) == {column.type}:
+            return _plain_records(column.type, value, brief)
         return [unstructure(each, brief=brief) for each in value]
     if column.shape == "mapping":
         return {key: _plain_value(each, brief) for key, each in value.items()}
-    if not is_list(value):
+    if type(value) in (float, datetime.date) or not is_list(value):
         return _plain_value(value, brief)
     if brief and column.shape == "series" and len(set(value)) == 1:
         return _plain_value(value[0], brief)
