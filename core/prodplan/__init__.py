@@ -11,6 +11,7 @@ from prodplan.domain.errors import (
 )
 from prodplan.domain.evaluation import Change, Chart, Evaluation
 from prodplan.domain.features import Feature
+from prodplan.domain.gantt import Gantt
 from prodplan.domain.plan import Plan
 from prodplan.domain.problem import Problem, Sense
 from prodplan.domain.records.fields import (
@@ -52,6 +53,7 @@ __all__ = [
     "Field",
     "Formulated",
     "Formulation",
+    "Gantt",
     "Generator",
     "Helper",
     "InputError",

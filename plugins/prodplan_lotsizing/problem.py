@@ -13,6 +13,7 @@ from prodplan_lotsizing.analysis.materials import level_count
 from prodplan_lotsizing.analysis.orders import orders_left_out, with_orders_as_demand
 from prodplan_lotsizing.analysis.requirements import fixed_cost
 from prodplan_lotsizing.analysis.unused_fields import unused_fields
+from prodplan_lotsizing.charts.gantt import gantt
 from prodplan_lotsizing.charts.overview import charts
 from prodplan_lotsizing.data import LotSizingData
 from prodplan_lotsizing.evaluate import evaluate, in_running_order
@@ -36,6 +37,7 @@ class LotSizing(LotSizingData):
     explain = explain
     obstacles = obstacles
     charts = charts
+    gantt = gantt
 
     def for_methods(self) -> Self:
         """Methods see orders as demand, so every one of them takes them."""

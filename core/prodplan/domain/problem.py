@@ -14,6 +14,7 @@ from prodplan.domain.calendar import calendar_faults, calendar_of
 from prodplan.domain.errors import DeclinedError, Fault, InputError
 from prodplan.domain.evaluation import Change, Chart, Evaluation, Table
 from prodplan.domain.features import Feature
+from prodplan.domain.gantt import Gantt
 from prodplan.domain.plan import Plan, PlanT
 from prodplan.domain.records.fields import Field
 from prodplan.domain.records.links import link_faults
@@ -154,6 +155,10 @@ class Problem(abc.ABC, Generic[PlanT]):
     def charts(self, result: Result[PlanT]) -> Iterable[Chart]:
         """The pictures for the report on a result that has a plan."""
         return ()
+
+    def gantt(self, result: Result[PlanT]) -> Gantt | None:
+        """The plan as lots on machines, which gives its report a Gantt chart and filters."""
+        return None
 
     def with_changes(self, changes: Iterable[Change]) -> Self:
         """This problem with the changes made."""

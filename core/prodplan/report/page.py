@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-import json
 import math
-import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from typing import Any, NamedTuple
 
 from prodplan.domain.evaluation import Chart
 from prodplan.domain.problem import Problem
-from prodplan.domain.records.schema import columns_of
 from prodplan.domain.records.structure import unstructure, used_columns
-from prodplan.domain.result import Result, method_in_words, strict_data
+from prodplan.domain.result import Result, method_in_words
 from prodplan.domain.wording import heading, number, percent, verdict_in_words
+from prodplan.report.attention import ROWS_SHOWN, is_all_clear
 from prodplan.report.blocks import block_charts
+from prodplan.report.body import body_of
+from prodplan.report.command import command, is_check
 from prodplan.report.progress import progress_charts
-from prodplan.report.rendering import pictures, render
-from prodplan.report.tables import Grid, aligned, grid
+from prodplan.report.rendering import Picture, cause, pictures, render
+from prodplan.report.tables import aligned
 
 _MEANINGS = {
     "optimal": "The plan keeps every rule, and is proven to be the best{within}.",
@@ -28,6 +28,10 @@ _MEANINGS = {
     "unbounded": "There is no best plan.",
     "no-plan": "No plan was found, though one may exist.",
     "rejected": "The method gave a plan that breaks the rules. Do not use it.",
+}
+_MEANINGS_OF_A_CHECK = {
+    "feasible": "The plan keeps every rule.",
+    "rejected": "The plan breaks the rules below. Mend it before it is used.",
 }
 _TONES = {"optimal": "good", "feasible": "fair", "bound-only": "fair"}
 
@@ -48,6 +52,14 @@ def report_html(result: Result) -> str:
     problem = result.instance
     objective_name = problem.objective_name if problem else "objective"
     within = f" to within {percent(result.gap)}" if result.gap and result.gap > 1e-6 else ""
+    meanings = _MEANINGS | _MEANINGS_OF_A_CHECK if is_check(result) else _MEANINGS
+    charts = pictures(lambda: chain(_plan_charts(result), block_charts(result)), "plan")
+    try:
+        body = body_of(result, problem.gantt(result) if problem and _can_be_drawn(result) else None)
+    except Exception as error:
+        # It is a plugin's code, like a chart.
+        charts.insert(0, Picture("Gantt chart", failure=cause(error)))
+        body = body_of(result, None)
     return render(
         "result.html",
         result=result,
@@ -55,21 +67,29 @@ def report_html(result: Result) -> str:
         title=(problem.name if problem else "") or heading(result.problem.replace("-", " ")),
         verdict=verdict_in_words(result.status, result.stopped_by).replace("-", " "),
         tone="bad" if result.stopped_by == "crash" else _TONES.get(result.status, "bad"),
-        meaning=_MEANINGS[result.status].format(within=within),
+        meaning=meanings[result.status].format(within=within),
         objective_name=objective_name,
         tiles=list(_tiles(result, objective_name)),
         parts=_parts(result.parts),
         figures={name: value for name, value in result.stats.items() if _is_figure(name, value)},
-        charts=pictures(lambda: chain(_plan_charts(result), block_charts(result)), "plan"),
-        grids=_grids(result),
+        charts=charts,
+        all_clear=is_all_clear(result, body.attention),
+        rows_shown=ROWS_SHOWN,
+        **body._asdict(),
         progress=pictures(lambda: progress_charts(result, objective_name), "progress"),
-        command=_command(result),
+        command=command(result),
         description=dict(_description(problem)) if problem else {},
     )
 
 
+def _can_be_drawn(result: Result) -> bool:
+    """A rejected plan with no objective does not fit its problem."""
+    fits = result.status != "rejected" or result.objective is not None
+    return result.instance is not None and result.plan is not None and fits
+
+
 def _plan_charts(result: Result) -> Iterable[Chart]:
-    if result.instance is None or result.plan is None:
+    if result.instance is None or not _can_be_drawn(result):
         return ()
     problem: Problem = result.instance
     return problem.charts(result)
@@ -84,7 +104,8 @@ def _tiles(result: Result, objective_name: str) -> Iterator[tuple[str, str]]:
         yield "gap", percent(result.gap)
     if (variable := result.stats.get("variable_gap")) is not None:
         yield f"gap on the {objective_name} that a plan can change", percent(variable)
-    yield "time", f"{result.seconds:,.{1 if result.seconds >= 1 else 2}f} s"
+    if not is_check(result):
+        yield "time", f"{result.seconds:,.{1 if result.seconds >= 1 else 2}f} s"
 
 
 def _parts(parts: Mapping[str, float | None]) -> list[_Part]:
@@ -114,35 +135,6 @@ def _is_figure(name: str, value: Any) -> bool:
     return name not in ("traceback", "variable_gap") and value is not None
 
 
-def _grids(result: Result) -> list[Grid]:
-    """The headline tables, then the rest of the plan, then what follows from it."""
-    problem = result.instance
-    labels = problem.period_labels if problem else ()
-    plan = {} if result.plan is None else unstructure(result.plan)
-    headlines = list((problem.headline_tables if problem else ()) or plan)
-    tables = [*plan.items(), *result.tables.items()]
-    tables.sort(key=lambda each: [*headlines, each[0]].index(each[0]))
-    periods = _period_columns(problem) if problem else {}
-    return [
-        grid(
-            name,
-            rows,
-            labels=labels,
-            period_columns={"period", *periods.get(name.removeprefix("rejected_"), ())},
-            headline=name in headlines,
-        )
-        for name, rows in tables
-    ]
-
-
-def _period_columns(problem: Problem) -> dict[str, list[str]]:
-    return {
-        name: [column.name for column in columns_of(table.type).values() if column.is_period]
-        for name, table in columns_of(problem.plan_type).items()
-        if table.shape == "table"
-    }
-
-
 def _description(problem: Problem) -> Iterator[tuple[str, Any]]:
     """The sizes and top-level values, by which a reader knows the problem and its overrides."""
     for column in used_columns(type(problem), [unstructure(problem)]):
@@ -157,24 +149,3 @@ def _description(problem: Problem) -> Iterator[tuple[str, Any]]:
             yield name, value
     if features := problem.features_used():
         yield "features", ", ".join(feature.words for feature in features)
-
-
-def _command(result: Result) -> str:
-    file = result.file or "FILE"
-    words = ["prodplan", "solve", f"./{file}" if file.startswith("-") else file]
-    for name, value in result.overrides.items():
-        words += ["--with", f"{name}={_as_typed(value)}"]
-    words += ["-m", result.method, "--solver", result.solver]
-    for name in ("time_limit", "gap", "workers"):
-        if name in result.settings:
-            words += [f"--{name.replace('_', '-')}", _as_typed(result.settings[name])]
-    words += ["--seed", str(result.seed)]
-    for name, value in result.options.items():
-        words += ["--set", f"{name}={_as_typed(value)}"]
-    return shlex.join(words)
-
-
-def _as_typed(value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    return json.dumps(strict_data(value), ensure_ascii=False).removesuffix(".0")

@@ -1,4 +1,4 @@
-"""Fills a page's template. Whatever goes in is escaped, except the charts."""
+"""Fills a page's template. Whatever goes in is escaped, except the charts and our scripts."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def pictures(charts: Callable[[], Iterable[Chart]], salt: str) -> list[Picture]:
         for chart in charts():
             drawn.append(_picture(chart, f"{salt}-{len(drawn)}"))
     except Exception as error:
-        drawn.append(Picture("More charts" if drawn else "Charts", failure=_cause(error)))
+        drawn.append(Picture("More charts" if drawn else "Charts", failure=cause(error)))
     return drawn
 
 
@@ -42,10 +42,10 @@ def _picture(chart: Chart, salt: str) -> Picture:
     try:
         return Picture(chart.title, chart.caption, inline_svg(chart, salt))
     except Exception as error:
-        return Picture(chart.title, failure=_cause(error))
+        return Picture(chart.title, failure=cause(error))
 
 
-def _cause(error: Exception) -> str:
+def cause(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"
 
 
@@ -67,4 +67,5 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters.update(heading=heading, in_words=in_words, number=number, percent=percent)
     environment.globals["most_rows"] = MOST_ROWS
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Collection, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import attrs
@@ -27,6 +28,8 @@ class Grid:
     rows: Sequence[Sequence[str]]
     count: int
     is_open: bool
+    columns: Sequence[str] = ()
+    """The names that the headers stand for."""
 
 
 def grid(
@@ -36,11 +39,13 @@ def grid(
     labels: Sequence[str] = (),
     period_columns: Collection[str] = ("period",),
     headline: bool = False,
+    omits: Collection[str] = (),
+    most_rows: int = MOST_ROWS,
 ) -> Grid:
     """A table's text. One that is long starts folded, unless it is a headline."""
     given = list(table) if is_list(table) else [table]
-    rows = [row if isinstance(row, Mapping) else {"value": row} for row in given[:MOST_ROWS]]
-    names = list(dict.fromkeys(column for row in rows for column in row))
+    rows = [row if isinstance(row, Mapping) else {"value": row} for row in given[:most_rows]]
+    names = [x for x in dict.fromkeys(chain.from_iterable(rows)) if x not in omits]
     columns, numeric = [], []
     for column in names:
         values = [row.get(column) for row in rows]
@@ -48,7 +53,7 @@ def grid(
             values = [_label(value, labels) for value in values]
         filled = [value for value in values if not _is_blank(value)]
         all_numbers = all(map(_is_number, filled))
-        columns.append(aligned(values) if all_numbers else [in_words(each) for each in values])
+        columns.append(aligned(values) if all_numbers else [_cell(each) for each in values])
         numeric.append(bool(filled) and (all_numbers or all(map(_is_percentage, filled))))
     return Grid(
         heading(str(name)),
@@ -57,7 +62,15 @@ def grid(
         list(zip(*columns, strict=True)),
         len(given),
         headline or len(given) <= _ROWS_OPEN,
+        names,
     )
+
+
+def _cell(value: Any) -> str:
+    """A list of texts has a line for each."""
+    if type(value) is list and all(isinstance(each, str) for each in value):
+        return "\n".join(value)
+    return in_words(value)
 
 
 def in_words(value: Any) -> str:
