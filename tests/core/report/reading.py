@@ -10,6 +10,8 @@ ODD_NAMES = {
     "$a_{b$": "$a_{b$",
     '_"&amp;</svg>': '_"&amp;</svg>',
     "a\x00\x1b[31m": r"a\x00\x1b[31m",
+    "<!--<script>": "<!--<script>",
+    "{{ 1 }}'\\": "{{ 1 }}'\\",
     "名刺 بطاقة": "名刺 بطاقة",
 }
 """Names, and how each must read."""
@@ -20,7 +22,7 @@ class Page(HTMLParser):
         super().__init__()
         self.html = html
         self.tags, self.attributes = Counter(), []
-        self.rows, self.styles = [], ""
+        self.rows, self.styles, self.scripts = [], "", []
         self._words = {"text": [], "chart": []}
         self._inside = Counter()
         self.feed(html)
@@ -42,13 +44,17 @@ class Page(HTMLParser):
     def handle_data(self, data):
         if self._inside["style"]:
             self.styles += data
+        elif self._inside["script"]:
+            self.scripts.append(data)
         elif data.strip():
             self._words["chart" if self._inside["svg"] else "text"].append(data.strip())
             if self._inside["td"] or self._inside["th"]:
                 self.rows[-1][-1] += data
 
-    def assert_self_contained(self):
-        assert not {"script", "link", "iframe", "img"} & set(self.tags)
+    def assert_self_contained(self, scripts=0):
+        assert not {"link", "iframe", "img"} & set(self.tags)
+        assert self.tags["script"] == len(self.scripts) == scripts
+        assert "default-src 'none'" in self.html
         assert "url(" not in self.styles
         assert "@import" not in self.styles
         ids = [value for name, value in self.attributes if name == "id"]

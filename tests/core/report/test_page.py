@@ -248,7 +248,7 @@ def test_the_command_in_the_report_reproduces_the_result(tmp_path):
     first = prodplan.solve(prodplan.load(file), gap=0, seed=3, workers=1, time_limit=50)
     first.save(tmp_path / "report.html")
     page = Page((tmp_path / "report.html").read_text("utf-8"))
-    page.assert_self_contained()
+    page.assert_self_contained(scripts=2)
     command = page.text.partition("prodplan solve ")[2].partition(" Periods ")[0]
     done = run_cli("solve", *shlex.split(command), "-o", tmp_path / "again.json")
     assert done.returncode == 0, done.stderr

@@ -5,6 +5,7 @@ import prodplan
 from prodplan.report import report_html
 from prodplan_lotsizing import Changeover, Item, Lot, LotPlan, LotSizing, Machine, Rate, Resource
 from tests.core.report.reading import ODD_NAMES, Page
+from tests.core.report.shops import just_in_time
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -29,16 +30,6 @@ def drawn(problem, lots):
         figures[chart.title] = Figure(layout="constrained")
         chart.draw(figures[chart.title])
     return figures
-
-
-def just_in_time(problem):
-    machines = problem.machines
-    return [
-        Lot(item.name, machines[at % len(machines)].name, period, due, True)
-        for at, item in enumerate(problem.items)
-        for period, due in enumerate(item.demand, 1)
-        if due
-    ]
 
 
 def page_of(problem):
@@ -106,7 +97,7 @@ def test_names_stay_text():
     names = list(ODD_NAMES)
     items = [Item(name, 10, initial_inventory=1) for name in names]
     page = page_of(LotSizing(names, items, [Machine(name, 10) for name in names]))
-    page.assert_self_contained()
+    page.assert_self_contained(scripts=2)
     assert set(ODD_NAMES.values()) <= set(page.chart_text.splitlines())
 
 

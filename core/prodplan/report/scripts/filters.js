@@ -9,14 +9,21 @@ function watchFilters(plan, onChange) {
     ["item", "machine", "first", "last", "text"].map((name) => [name, form.elements[`by-${name}`]]),
   );
   const cleared = { item: "", machine: "", first: 0, last: plan.periods.length - 1, text: "" };
-  const lists = { item: plan.items, machine: plan.machines, first: plan.periods, last: plan.periods };
+  const lists = {
+    item: plan.items,
+    machine: plan.machines,
+    first: plan.periods,
+    last: plan.periods,
+  };
   for (const [name, names] of Object.entries(lists)) {
     names.forEach((text, at) => fields[name].add(new Option(shortened(text, 60), at)));
   }
 
   function tell() {
     const index = (name) => (fields[name].value === "" ? null : Number(fields[name].value));
-    const isClear = Object.entries(cleared).every(([name, value]) => fields[name].value === `${value}`);
+    const isClear = Object.entries(cleared).every(
+      ([name, value]) => fields[name].value === `${value}`,
+    );
     form.elements.clear.disabled = isClear;
     const filters = {
       ...Object.fromEntries(Object.keys(lists).map((name) => [name, index(name)])),

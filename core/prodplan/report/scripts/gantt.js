@@ -47,7 +47,10 @@ function drawPeriods(lane, plan, periods, x, pixels) {
   const ticks = x.ticks(Math.max(pixels / 90, 2)).filter((tick) => x(tick) < 100 - 2000 / pixels);
   for (const period of periods) {
     const cell = lane.append("div").attr("class", "period");
-    cell.append("h3").append("bdi").text(shortened(plan.period_titles[period], pixels / 7));
+    cell
+      .append("h3")
+      .append("bdi")
+      .text(shortened(plan.period_titles[period], pixels / 7));
     for (const tick of ticks) box(cell, "tick", x(tick), x(tick)).text(number(tick));
   }
 }
@@ -75,7 +78,11 @@ function drawLot(cell, plan, selection, lot, x, pixels) {
     .attr("role", "img")
     .attr("aria-label", `${name}, ${number(lot.quantity)}`);
   const setup = used ? x(lot.start + lot.setup_time) - left : 0;
-  if (setup) bar.append("i").attr("class", "setup").style("width", `${(100 * setup) / (right - left)}%`);
+  if (setup)
+    bar
+      .append("i")
+      .attr("class", "setup")
+      .style("width", `${(100 * setup) / (right - left)}%`);
   if (lot.carried) bar.classed("carried", true);
 
   const room = ((right - left - setup) / 100) * pixels - LABEL_PADDING;
@@ -86,7 +93,10 @@ function drawLot(cell, plan, selection, lot, x, pixels) {
     if (widthOf(quantity) <= room) text.append("small").text(quantity);
   } else if (selection.items.length === 1) {
     // One item needs no name, and its quantity may reach over the lots around it.
-    bar.append("b").text(quantity);
+    bar
+      .append("b")
+      .classed("last", left > 80)
+      .text(quantity);
   }
 }
 
@@ -111,7 +121,10 @@ function drawKeys(legend, plan, selection, chart) {
     ...[...selection.colours].map(([item, colour]) => [colour, plan.items[item]]),
     ...Object.entries(MARKS),
   ];
-  drawLegend(legend, keys.filter(([name]) => !chart.select(`.${name}`).empty()));
+  drawLegend(
+    legend,
+    keys.filter(([name]) => !chart.select(`.${name}`).empty()),
+  );
 }
 
 function drawLegend(legend, keys) {

@@ -7,7 +7,7 @@ const MOST_PERIOD_WIDTH = 12000;
 const ROOM_TO_SPARE = 1.15;
 const LEAST_LABEL_WIDTH = 30;
 const MOST_LABEL_WIDTH = 80;
-const LONE_LOT_WIDTH = 8;
+const LONE_LOT_WIDTH = 5;
 
 // Periods stand side by side in a band, with a row for each machine. A page is some bands.
 function layoutOf(plan, selection, width, forPaper) {

@@ -48,7 +48,11 @@ function drawShare(cell, plan, shift, pixels) {
   cell.attr("role", "button").attr("aria-label", `${place}: ${written}`);
   if (shift.overtime) cell.attr("class", "mark over");
   else if (share === null) cell.attr("class", "mark closed");
-  else cell.attr("class", "mark").classed("dark", share > 0.85).style("background", shade(share));
+  else
+    cell
+      .attr("class", "mark")
+      .classed("dark", share > 0.85)
+      .style("background", shade(share));
   if (shift.used && widthOf(written) < pixels) cell.text(written);
 }
 

@@ -26,7 +26,10 @@ function start() {
   function turnTo(period) {
     anchor = period;
     const { pages } = layout;
-    const at = Math.max(pages.findLastIndex((page) => periodsOf(page)[0] <= period), 0);
+    const at = Math.max(
+      pages.findLastIndex((page) => periodsOf(page)[0] <= period),
+      0,
+    );
     const periods = periodsOf(pages[at] ?? []);
     hideTooltip();
     drawGantt(plan, selection, layout, pages[at] ?? [], widths);
@@ -34,8 +37,13 @@ function start() {
     d3.select("#gantt-shown").text(shownInWords(plan, selection, periods));
     d3.select("#gantt-wide").attr("hidden", layout.width > widths.periods ? null : "");
     d3.select("#pager").attr("hidden", pages.length > 1 ? null : "");
-    for (const [button, page] of [["#earlier", pages[at - 1]], ["#later", pages[at + 1]]]) {
-      d3.select(button).property("disabled", !page).on("click", () => turnTo(periodsOf(page)[0]));
+    for (const [button, page] of [
+      ["#earlier", pages[at - 1]],
+      ["#later", pages[at + 1]],
+    ]) {
+      d3.select(button)
+        .property("disabled", !page)
+        .on("click", () => turnTo(periodsOf(page)[0]));
     }
   }
 

@@ -3,7 +3,13 @@
 const STOCK_HEIGHT = 230;
 const STOCK_SIDES = { stock: 1, late: -1, lost: -1 };
 const STOCK_LIMITS = { safety_stock: "Safety stock", max_stock: "Most stock" };
-const STOCK_FIGURES = { demand: "Demand", made: "Made", stock: "Stock", late: "Late", lost: "Lost" };
+const STOCK_FIGURES = {
+  demand: "Demand",
+  made: "Made",
+  stock: "Stock",
+  late: "Late",
+  lost: "Lost",
+};
 
 function drawStock(plan, selection, widths) {
   const items = new Set(selection.items);
@@ -87,8 +93,14 @@ function stockDomain(layers, rows, limits) {
 function drawStockAxes(svg, plan, x, y) {
   const [left, right] = x.range();
   const step = labelStep(plan.periods, x.step());
-  const labelled = x.domain().filter((_, at, all) => at % step === 0 && at + step / 2 <= all.length);
-  const units = d3.axisLeft(y).ticks(5).tickSize(left - right).tickFormat(number);
+  const labelled = x
+    .domain()
+    .filter((_, at, all) => at % step === 0 && at + step / 2 <= all.length);
+  const units = d3
+    .axisLeft(y)
+    .ticks(5)
+    .tickSize(left - right)
+    .tickFormat(number);
   const periods = d3.axisBottom(x).tickValues(labelled).tickSize(0).tickPadding(8);
   periods.tickFormat((period) => shortened(plan.periods[period], 14));
   svg.append("g").attr("transform", `translate(${left})`).call(units);
@@ -104,7 +116,10 @@ function drawLimit(svg, rows, name, x, y) {
 function stockKeys(plan, selection, layers, limits) {
   const names = new Map([...selection.colours].map(([item, colour]) => [colour, plan.items[item]]));
   return [
-    ...layers.map(({ key }) => [`${key.side} ${key.colour}`, names.get(key.colour) ?? STOCK_FIGURES[key.side]]),
+    ...layers.map(({ key }) => [
+      `${key.side} ${key.colour}`,
+      names.get(key.colour) ?? STOCK_FIGURES[key.side],
+    ]),
     ...limits.map((name) => [name, STOCK_LIMITS[name]]),
   ];
 }

@@ -34,7 +34,8 @@ function tableView(plan, table, details) {
     const some = rows.length < table.count ? `${number(rows.length)} of ` : "";
     details.select("summary .note").text(some + counted(table.count, "row"));
     // What is searched for may be in a table alone, as an order is.
-    if (selection.wanted && !selection.machines.length && rows.length) details.property("open", true);
+    if (selection.wanted && !selection.machines.length && rows.length)
+      details.property("open", true);
     details.select(".scroll").classed("filled", rows.length > 0);
     draw();
   };
@@ -43,7 +44,10 @@ function tableView(plan, table, details) {
 function drawRow(line, table, row) {
   for (const { texts, rows, numeric } of table.columns) {
     const text = texts[rows[row]];
-    line.append("td").attr("class", numeric ? "n" : textClass(text)).text(text);
+    line
+      .append("td")
+      .attr("class", numeric ? "n" : textClass(text))
+      .text(text);
   }
 }
 
@@ -77,11 +81,13 @@ function matchingRows(plan, table, { item, machine, period }, selection) {
   const passes = (wanted, own, other, row) =>
     wanted === null || (own ? own(row) === wanted : !other || isTied(row));
 
-  return d3.range(table.columns[0]?.rows.length ?? 0).filter(
-    (row) =>
-      (!period || period(row) === undefined || selection.isPeriod(period(row))) &&
-      passes(selection.item, item, machine, row) &&
-      passes(selection.machine, machine, item, row) &&
-      (isFound(row) || isTied(row)),
-  );
+  return d3
+    .range(table.columns[0]?.rows.length ?? 0)
+    .filter(
+      (row) =>
+        (!period || period(row) === undefined || selection.isPeriod(period(row))) &&
+        passes(selection.item, item, machine, row) &&
+        passes(selection.machine, machine, item, row) &&
+        (isFound(row) || isTied(row)),
+    );
 }

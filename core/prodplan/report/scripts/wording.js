@@ -1,7 +1,8 @@
 // Numbers and names as a planner reads them. Users' text reaches the page only as text nodes.
 
 // Halves are rounded as in the tables, which Python wrote.
-const formatOf = (digits) => new Intl.NumberFormat("en-GB", { ...digits, roundingMode: "halfEven" });
+const formatOf = (digits) =>
+  new Intl.NumberFormat("en-GB", { ...digits, roundingMode: "halfEven" });
 const LARGE_NUMBER = formatOf({ maximumFractionDigits: 2 });
 const SMALL_NUMBER = formatOf({ maximumSignificantDigits: 5 });
 const PERCENT = formatOf({ style: "percent" });
