@@ -1,5 +1,7 @@
 """The top of a report, and the report on a check."""
 
+from pathlib import Path
+
 import attrs
 import pytest
 
@@ -51,11 +53,14 @@ def test_nothing_needs_attention_only_where_that_is_known():
         assert words not in page_of(attrs.evolve(result, **change)).text
 
 
-def test_a_check_has_its_own_words_and_command():
-    result = bakery(file="my shop.toml", overrides={"carry_over": "none"})
-    text = page_of(result).text
+def test_a_check_has_its_own_words_and_command(cli):
+    result, given = bakery(), ("my shop.toml", "p.xlsx", "--with", "carry_over=unlimited")
+    result.instance.save("my shop.toml")
+    result.save("p.xlsx")
+    assert cli("check", *given, "-o", "report.html").status == 0
+    text = Page(Path("report.html").read_text("utf-8")).text
     assert "Feasible The plan keeps every rule. Cost 40 Needs attention" in text
-    assert "prodplan check 'my shop.toml' p.xlsx --with carry_over=none Periods" in text
+    assert "prodplan check 'my shop.toml' p.xlsx --with carry_over=unlimited Periods" in text
     rejected = page_of(shop([11], 10))
     assert "Rejected The plan breaks the rules below." in rejected.text
     assert "Gantt chart" in rejected.text

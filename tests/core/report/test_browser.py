@@ -29,9 +29,11 @@ def small(browser, tmp_path_factory):
 
 
 @pytest.fixture
-def opened(browser, small, tmp_path):
+def opened(browser, small, tmp_path, monkeypatch):
     """Opens the bakery's report, or a result's. None may ask for anything, or raise an error."""
     reports = []
+    # The fixed pictures are slow to draw, and only the bakery is seen without scripts.
+    monkeypatch.setattr(LotSizing, "charts", lambda self, result: ())
 
     def opened(result=None, **options):
         if result:

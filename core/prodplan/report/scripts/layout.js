@@ -17,7 +17,7 @@ function layoutOf(plan, selection, width, forPaper) {
   const span = spanOf(shiftsIn(periods));
   const wanted = periodWidth(plan, selection, span);
   const most = Math.max(Math.floor(width / (ROOM_TO_SPARE * wanted)), 1);
-  const across = Math.ceil(periods.length / Math.ceil(periods.length / most));
+  const across = Math.ceil(periods.length / Math.ceil(periods.length / most)) || 1;
 
   // Paper does not scroll, and sheet after sheet of bars with no names would help nobody.
   const mostRows = forPaper && wanted < 2 * width ? ROWS_ON_PAPER : ROWS_ON_SCREEN;
