@@ -61,7 +61,8 @@ def run_page(page):
 def type_into(file, name, text, *, clear):
     book = openpyxl.load_workbook(file)
     sheet = book[name]
-    sheet.delete_rows(1, sheet.max_row * clear)
+    if clear:
+        sheet.delete_rows(1, sheet.max_row)
     for cells in ([as_typed(each) for each in row] for row in csv.reader(text.splitlines())):
         filled = [row for row in sheet.iter_rows(values_only=True) if any(row)]
         starts = [[as_typed(each) for each in row[:3]] for row in filled]
