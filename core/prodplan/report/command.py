@@ -28,6 +28,8 @@ def _solve_options(result: Result) -> Iterator[str]:
     for name in ("time_limit", "gap", "workers"):
         if name in result.settings:
             yield from (f"--{name.replace('_', '-')}", _as_typed(result.settings[name]))
+    if "start" in result.settings:
+        yield from ("--start", _as_path(str(result.settings["start"])))
     yield from ("--seed", str(result.seed))
     for name, value in result.options.items():
         yield from ("--set", f"{name}={_as_typed(value)}")

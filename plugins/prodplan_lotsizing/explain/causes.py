@@ -32,7 +32,8 @@ class _Try(NamedTuple):
 
 
 class _Hindrance(NamedTuple):
-    words: str
+    subject: str
+    state: str
     t: int
     needed: float = 0.0
     free: float = 0.0
@@ -80,28 +81,28 @@ class Causes:
     def _hindrances(self, lot: _Try) -> Iterator[_Hindrance]:
         slack, (item, machine, t, arrival, due, units, time, setup_cost) = self.slack, lot
         if t < self.problem.frozen_periods:
-            yield _Hindrance("The plan is frozen", t)
+            yield _Hindrance("The plan", "frozen", t)
         if (item.name, machine.name, t) in slack.firm:
-            yield _Hindrance(f"Its lot on {machine.name} is firm", t)
+            yield _Hindrance(f"Its lot on {machine.name}", "firm", t)
         if exceeds(time, free := slack.time(machine, t), 0):
             state = "full" if machine.limit(t) else "closed"
-            yield _Hindrance(f"{machine.name} is {state}", t, time * (state == "full"), free)
+            yield _Hindrance(machine.name, state, t, time * (state == "full"), free)
         count = sum(bool(each.setup or each.quantity) for each in slack.lots[machine.name, t])
         if setup_cost is not None and machine.max_lots is not None and count >= machine.max_lots:
-            yield _Hindrance(f"{machine.name} is at its max_lots of {machine.max_lots:,}", t)
+            yield _Hindrance(machine.name, f"at the max_lots of {machine.max_lots:,}", t)
         if not machine.supplier:
             for name, factor in self.components[item.name].items():
                 if exceeds(factor * units, free := slack.spare_stock(name, t), 0):
-                    yield _Hindrance(f"The component {name} is short", t, factor * units, free)
+                    yield _Hindrance(f"The component {name}", "short", t, factor * units, free)
             for name, amount in (item.uses or {}).items():
                 if exceeds(amount * units, free := max(slack.resources[name, t], 0.0), 0):
-                    yield _Hindrance(f"{name} is full", t, amount * units, free)
+                    yield _Hindrance(name, "full", t, amount * units, free)
         for held, extra in self._extra_stock(item, arrival, due, units):
             stock = slack.stock[item.name][held]["stock"] + extra
             if item.max_stock and exceeds(stock, item.max_stock[held], 0):
-                yield _Hindrance("Its max_stock leaves no room for a lot made", t)
+                yield _Hindrance("Its max_stock", "too low for a lot made", t)
             if slack.storage and exceeds(item.space * extra, slack.storage[held], 0):
-                yield _Hindrance("The storage has no room for a lot made", t)
+                yield _Hindrance("The storage", "too full for a lot made", t)
 
     def _extra_stock(
         self, item: Item, arrival: int, due: int, units: float
@@ -165,15 +166,18 @@ class Causes:
         return f"No lot can arrive by {when}, since its lead_time is {min(leads):,}."
 
     def _in_words(self, hindrances: Sequence[_Hindrance]) -> Iterator[str]:
-        alike = defaultdict(list)
+        """Machines that are in the same state in the same periods share a sentence."""
+        by_subject, alike = defaultdict(list), defaultdict(list)
         for each in sorted(hindrances, key=lambda each: -each.t):
-            alike[each.words].append(each)
-        for words, own in list(alike.items())[:_HINDRANCES_TOLD]:
-            nearest = min(own, key=lambda each: each.needed - each.free)
-            figures = f": a lot in time takes {number(nearest.needed)}"
-            figures += f", and {number(nearest.free)} is left"
-            when = self._periods_in_words(sorted({each.t for each in own}))
-            yield f"{words} {when}{figures if nearest.needed else ''}."
+            by_subject[each.subject, each.state].append(each)
+        for (_, state), own in by_subject.items():
+            alike[state, self._periods_in_words(sorted({each.t for each in own}))] += own
+        for (state, when), own in list(alike.items())[:_HINDRANCES_TOLD]:
+            subjects = list(dict.fromkeys(each.subject for each in own))
+            words = f"{listed(subjects)} {'are' if len(subjects) > 1 else 'is'} {state} {when}"
+            _, _, _, needed, free = min(own, key=lambda each: each.needed - each.free)
+            figures = f": what is short takes {number(needed)}, and {number(free)} is left"
+            yield f"{words}{figures if needed else ''}."
 
     def _periods_in_words(self, periods: Sequence[int]) -> str:
         names = [self.problem.period_name(t + 1) for t in periods]

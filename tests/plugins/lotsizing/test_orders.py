@@ -142,7 +142,7 @@ def rye(**fields):
 
 def test_a_why_is_a_fact_of_the_plan():
     assert why(rye(), machine=Machine("Oven", [4, 99])) == (
-        "Oven is full in Mon: a lot in time takes 6, and 0 is left."
+        "Oven is full in Mon: what is short takes 6, and 0 is left."
     )
     assert why(rye(), machine=Machine("Oven", [0, 99])) == "Oven is closed in Mon."
     assert why(rye(setup_cost=70, holding_cost=5)) == (
@@ -158,14 +158,19 @@ def test_a_why_is_a_fact_of_the_plan():
     assert why(rye(), frozen_periods=1) == "The plan is frozen in Mon."
     flour = Item("Flour", lead_time=1, initial_inventory=6)
     assert why(rye(), flour, components=[Component("Rye", "Flour", 2)]) == (
-        "The component Flour is short in Mon: a lot in time takes 14, and 0 is left."
+        "The component Flour is short in Mon: what is short takes 14, and 0 is left."
     )
     assert why(rye(uses={"Crew": 2}), resources=[Resource("Crew", [8, 99])]) == (
-        "Crew is full in Mon: a lot in time takes 12, and 0 is left."
+        "Crew is full in Mon: what is short takes 12, and 0 is left."
     )
     assert why(rye(initial_inventory=4, safety_stock=4), frozen_periods=1).startswith(
         "Its stock of 4 is kept for its safety stock."
     )
+
+
+def test_machines_that_are_full_alike_share_a_sentence():
+    problem = LotSizing(["Mon", "Tue"], [rye()], [Machine(x, [2, 99]) for x in "ABC"], "none")
+    assert solve(problem).tables["late"][0]["why"].startswith("A, B and C are full in Mon: ")
 
 
 def test_a_plan_that_is_late_for_no_reason_is_given_none():
