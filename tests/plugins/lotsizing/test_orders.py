@@ -64,7 +64,7 @@ def test_orders_after_the_last_period_are_left_out_with_one_warning():
     [
         ({"orders": [Order("Rey", 1, 5)]}, 'row 1 (Rey), item: "Rey" is not among the items. Did'),
         ({"orders": [Order("Rye", 0, 5)]}, "there is no period 0"),
-        ({"orders": [Order("Rye", "2027-02-30", 5)]}, '"2027-02-30" is not a period'),
+        ({"orders": [Order("Rye", "2027-02-30", 5)]}, '"2027-02-30" is no date and no period'),
         ({"orders": [Order("Rye", day(2), 5)], "start": None}, "Set start and period_length"),
         ({"period_length": None}, "period_length: there is a start"),
         ({"start": "Monday"}, 'start: "Monday" is not a date'),
