@@ -29,6 +29,8 @@ def _solve_options(result: Result) -> Iterator[str]:
         if name in result.settings:
             yield from (f"--{name.replace('_', '-')}", _as_typed(result.settings[name]))
     yield from ("--seed", str(result.seed))
+    if "start" in result.settings:
+        yield from ("--start", _as_path(str(result.settings["start"])))
     for name, value in result.options.items():
         yield from ("--set", f"{name}={_as_typed(value)}")
 

@@ -171,6 +171,17 @@ def test_paper_has_every_row_and_tells_of_the_filters(opened):
     assert "A (103)" not in text
 
 
+def test_lots_that_scroll_on_the_screen_are_only_listed_on_paper(opened):
+    problem = LotSizing(1, [Item(f"J{n}", 1) for n in range(60)], [Machine("M", 61)])
+    report = opened(checked(problem, just_in_time(problem)))
+    assert len(report.texts("#gantt .lot bdi")) == 60
+    assert report.page.is_visible("#gantt-wide")
+    report.page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert report.lots == []
+    assert "too many to name" in report.page.text_content("#gantt-shown")
+    assert len(report.rows("Schedule")[0][-1].splitlines()) == 60
+
+
 def test_the_page_may_make_no_request_and_run_no_other_script(browser, small):
     with socket.create_server(("127.0.0.1", 0)) as server:
         report = Report(browser, small)

@@ -243,6 +243,10 @@ def test_matplotlib_is_loaded_only_on_request_and_may_be_needed_while_it_loads()
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
+def test_the_command_names_the_start():
+    assert "--seed 0 --start 'old plan.xlsx'" in page_of(settings={"start": "old plan.xlsx"}).text
+
+
 def test_the_command_in_the_report_reproduces_the_result(tmp_path):
     file = CASES / "lot-sizing/two-machines.json"
     first = prodplan.solve(prodplan.load(file), gap=0, seed=3, workers=1, time_limit=50)

@@ -19,8 +19,10 @@ function layoutOf(plan, selection, width, forPaper) {
   const most = Math.max(Math.floor(width / (ROOM_TO_SPARE * wanted)), 1);
   const across = Math.ceil(periods.length / Math.ceil(periods.length / most)) || 1;
 
-  // Paper does not scroll, and sheet after sheet of bars with no names would help nobody.
-  const mostRows = forPaper && wanted < 2 * width ? ROWS_ON_PAPER : ROWS_ON_SCREEN;
+  // Paper does not scroll, and bars with no names would help nobody.
+  if (forPaper && wanted > 2 * width) return { pages: [], across, span, width, isCrowded: true };
+
+  const mostRows = forPaper ? ROWS_ON_PAPER : ROWS_ON_SCREEN;
   const pages = [];
   let rows = Infinity;
   for (let at = 0; at < periods.length; at += across) {

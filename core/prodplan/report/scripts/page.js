@@ -34,7 +34,7 @@ function start() {
     hideTooltip();
     drawGantt(plan, selection, layout, pages[at] ?? [], widths);
     markPeriods(pages.length > 1 ? periods : []);
-    d3.select("#gantt-shown").text(shownInWords(plan, selection, periods));
+    d3.select("#gantt-shown").text(shownInWords(plan, selection, layout, periods));
     d3.select("#gantt-wide").attr("hidden", layout.width > widths.periods ? null : "");
     d3.select("#pager").attr("hidden", pages.length > 1 ? null : "");
     for (const [button, page] of [
@@ -77,7 +77,8 @@ function start() {
   addEventListener("afterprint", () => drawAll());
 }
 
-function shownInWords(plan, selection, periods) {
+function shownInWords(plan, selection, layout, periods) {
+  if (layout.isCrowded) return "The lots are too many to name on paper. The tables list them.";
   if (!periods.length) return "No lot matches the filters.";
   const all = selection.lots.size;
   const shown = d3.sum(selection.lots, (lot) => periods.includes(lot.period));
