@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import re
 import reprlib
@@ -53,7 +54,7 @@ def quoted(value: object) -> str:
     """A value from a user's file, short enough for a message."""
     if isinstance(value, str):
         return f'"{value}"' if len(value) <= 60 else f'"{value[:57]}..."'
-    if isinstance(value, bool):
+    if isinstance(value, bool | datetime.date):
         return str(value).lower()
     if isinstance(value, int) and abs(value) > 10**40:
         return "a number of over 40 digits"
