@@ -13,6 +13,7 @@ from prodplan.domain.checking import misfit, plan_in, read_plan
 from prodplan.domain.edits import Places, locked_places
 from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.problem import Problem
+from prodplan.domain.records.located import Located
 from prodplan.domain.records.schema import columns_of
 from prodplan.domain.records.structure import unstructure
 from prodplan.domain.records.values import day_of
@@ -50,7 +51,8 @@ def take_start(problem: Problem, start: Any) -> tuple[Problem, Any, Replanning |
         unknown = {row: fault for row, fault in strays.items() if row not in past}
         if held := [fault for (table, at), fault in unknown.items() if at in locks.get(table, ())]:
             raise InputError([Fault("A locked row cannot be kept. Mend it, or untick it."), *held])
-        if 2 * len(unknown) > sum(len(data[table]) for table in {t for t, _ in strays}) - len(past):
+        count = sum(len(data[table]) for table in {table for table, _ in strays})
+        if 2 * len(unknown) > count - len(past):
             raise misfit(faults)
         plan, locks, _ = read_plan(problem, _without(data, strays), unique=False)
         warnings = tuple(_left_out(list(unknown.values())))
@@ -73,10 +75,12 @@ def _stray_rows(problem: Problem, faults: list[Fault]) -> dict[Row, Fault]:
 
 
 def _is_past(problem: Problem, data: Mapping[str, Any], fault: Fault) -> bool:
-    """Whether the row is dated before the first period, as after a roll."""
+    """Whether the row is of a period that has passed, as after a roll."""
     row, calendar = data[fault.table or ""][fault.row], calendar_of(problem)
-    days = map(day_of, row.values()) if isinstance(row, Mapping) else ()
-    return calendar is not None and any(day and day < calendar.start for day in days)
+    value = row.get(fault.field) if isinstance(row, Mapping) else None
+    if calendar and (day := day_of(value)):
+        return day < calendar.start
+    return isinstance(data, Located) and isinstance(value, str) and value in data.gone
 
 
 def _without(data: Mapping[str, Any], rows: Mapping[Row, Any]) -> Mapping[str, Any]:

@@ -189,3 +189,18 @@ def test_the_rest_of_the_plan_can_be_saved_as_a_start(cli, files):
 def test_a_problem_that_does_not_say_how_is_refused(cli):
     ran = cli("roll", ROOT / "examples/wafer_fab.toml", "plan.json", "--periods", 1, "-o", "n.json")
     assert ran.status == 2 and "A routing problem cannot be rolled" in ran.err
+
+
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_workbook_from_before_the_roll_is_a_start_with_its_locks(cli, files, dated):
+    undated = {"periods": ["A", "B", "C"], "start": None, "period_length": None, "orders": ()}
+    attrs.evolve(BAKERY, **{} if dated else undated).save("week.json")
+    lots = [{**lot._asdict(), "lock": True} for lot in PLAN.lots]
+    (files / "plan.json").write_text(json.dumps({"lots": lots}))
+    cli("check", "week.json", "plan.json", "-o", "plan.xlsx")
+    cli("roll", "week.json", "plan.xlsx", "--periods", 1, "-o", "next.xlsx")
+    result = cli("solve", "next.xlsx", "--start", "plan.xlsx", "--json").data
+    assert [(x["period"], x["quantity"]) for x in result["plan"]["lots"] if "lock" in x] == [
+        (1, 17)
+    ]
+    assert not any("no place" in warning for warning in result["warnings"])

@@ -26,6 +26,8 @@ class Located(dict[str, Any]):
         self.source = source
         self.faults: list[Fault] = []
         self.labels: tuple[str, ...] = ()
+        self.gone: frozenset[str] = frozenset()
+        """The labels of a plan's periods that have passed, while the problem has its others."""
         self.places: dict[str, str] = {}
         """Where each top-level field is, or belongs."""
         self.origins: dict[tuple[str, str | None], Origin] = {}

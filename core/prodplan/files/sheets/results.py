@@ -142,10 +142,12 @@ def read_plan(path: Path, problem: Problem) -> Located:
         message = (
             f"the plan has {contents.numbered_periods:,} periods with no labels, and the problem "
             f"has {problem.period_count:,}. They are matched by number, which is wrong if the "
-            "problem was rolled on since. Give the periods labels or dates."
+            "problem was rolled on since. Then use the plan that roll --rest saves."
         )
         warn(str(path), message)
     plan = _plan_in(book, problem.plan_type, horizon)
+    if contents and not horizon.gone.issuperset(contents.labels):
+        plan.gone = horizon.gone
     if plan.faults or _has_unreadable(plan):
         raise InputError(_faults_in(plan, problem, horizon))
     return plan
