@@ -167,7 +167,8 @@ class Causes:
 
     def _in_words(self, hindrances: Sequence[_Hindrance]) -> Iterator[str]:
         """Machines that are in the same state in the same periods share a sentence."""
-        by_subject, alike = defaultdict(list), defaultdict(list)
+        by_subject = defaultdict(list)
+        alike: dict[tuple[str, str], list[_Hindrance]] = defaultdict(list)
         for each in sorted(hindrances, key=lambda each: -each.t):
             by_subject[each.subject, each.state].append(each)
         for (_, state), own in by_subject.items():
