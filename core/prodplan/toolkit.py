@@ -12,9 +12,12 @@ from prodplan.domain.tolerance import TOLERANCE, denoise, exceeds
 from prodplan.domain.wording import counted, listed, number, percent, quoted, suggestion
 from prodplan.method.labels import label
 from prodplan.method.lazy_imports import mip, np
+from prodplan.method.nature import report_no_solution
 from prodplan.report.charting import heat_map, label_periods, shortened
+from prodplan.solver.presets import NO_HEURISTICS
 
 __all__ = [
+    "NO_HEURISTICS",
     "TOLERANCE",
     "adjustment",
     "calendar_of",
@@ -31,6 +34,7 @@ __all__ = [
     "percent",
     "quoted",
     "read_text",
+    "report_no_solution",
     "shortened",
     "suggestion",
     "too_large",

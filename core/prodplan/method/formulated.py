@@ -8,24 +8,23 @@ import itertools
 import math
 import time
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol
 
 from prodplan.domain.evaluation import Evaluation
 from prodplan.domain.problem import Problem, Sense
 from prodplan.method.axes import Axis, axes_of
 from prodplan.method.lazy_imports import mip, np
 from prodplan.method.method import call_with_some
+from prodplan.method.nature import Nature, Verdicts, report_no_solution
 from prodplan.solver.outcome import Outcome
 
 if TYPE_CHECKING:
     from prodplan.solver.program import Floats, Program
 
-Nature: TypeAlias = Literal["exact", "relaxation", "approximation"]
-
 _LEAST_RISE = 3e-3
 
 
-class Solve(Protocol):
+class Solve(Verdicts, Protocol):
     """The part of a `Context` that is needed here."""
 
     @property
@@ -38,12 +37,6 @@ class Solve(Protocol):
     def report(self) -> Callable[..., Evaluation]: ...
 
     def report_bound(self, bound: float | None) -> None: ...
-
-    def report_infeasible(self, *reasons: str, model: mip.Model | None = None) -> None: ...
-
-    def report_unbounded(self) -> None: ...
-
-    def report_no_plan(self, reason: str) -> None: ...
 
 
 class Formulated:
@@ -180,19 +173,7 @@ class Formulated:
 
     def report_outcome(self, context: Solve, outcome: Outcome) -> None:
         """Reports what a solve with nothing fixed proves, as far as the model's nature allows."""
-        proves = self.nature != "approximation"
-        if proves:
+        if self.nature != "approximation":
             context.report_bound(outcome.bound)
-        if outcome.status == "infeasible" and proves:
-            context.report_infeasible(model=self.model)
-        elif outcome.status == "unbounded" and self.nature == "exact":
-            context.report_unbounded()
-        elif outcome.status in ("infeasible", "unbounded"):
-            context.report_no_plan(proves_nothing(self.nature, outcome))
-
-
-def proves_nothing(nature: Nature, outcome: Outcome) -> str:
-    return (
-        f"This {nature} is {outcome.status}, which proves nothing about the problem itself. "
-        "Try an exact method."
-    )
+        if outcome.status in ("infeasible", "unbounded"):
+            report_no_solution(context, outcome.status, self.nature, self.model)

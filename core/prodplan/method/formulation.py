@@ -12,8 +12,9 @@ from prodplan.domain.errors import DeclinedError
 from prodplan.domain.problem import Problem, ProblemT
 from prodplan.domain.tolerance import TOLERANCE
 from prodplan.method.context import Context
-from prodplan.method.formulated import Formulated, Nature, proves_nothing
+from prodplan.method.formulated import Formulated
 from prodplan.method.method import Method, NoOptions, OptionsT, call_with_some
+from prodplan.method.nature import Nature, report_no_solution
 from prodplan.solver.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -72,11 +73,17 @@ class SolveOnce:
         model = context.model(problem.sense)
         return model, call_with_some(self.build, problem, model, options=options, context=context)
 
-    def formulated(self, name: str, problem: Problem, context: Context, options: Any) -> Formulated:
-        """The work behind `Context.formulate`."""
+    def _fill_with_reader(
+        self, problem: Problem, context: Context, options: Any
+    ) -> tuple[Model, Any]:
         model, read = self.fill(problem, context, options)
         if self.nature != "relaxation" and not callable(read):
             raise TypeError("`build` must return the function that reads the plan")
+        return model, read
+
+    def formulated(self, name: str, problem: Problem, context: Context, options: Any) -> Formulated:
+        """The work behind `Context.formulate`."""
+        model, read = self._fill_with_reader(problem, context, options)
         if not model.is_stored:
             raise DeclinedError(
                 f"{name} has SOS, cuts or callbacks, which a strategy cannot split. Use it alone."
@@ -86,10 +93,8 @@ class SolveOnce:
     def __call__(self, problem: Problem, context: Context, options: Any) -> Any:
         if self.instead:
             return call_with_some(self.instead, problem, context=context, options=options)
-        model, read = self.fill(problem, context, options)
+        model, read = self._fill_with_reader(problem, context, options)
         gives_plan, gives_proof = self.nature != "relaxation", self.nature != "approximation"
-        if gives_plan and not callable(read):
-            raise TypeError("`build` must return the function that reads the plan")
         if not gives_plan:
             context.report_bound_only()
         context.add_stats(variables=model.num_cols, constraints=model.num_rows)
@@ -109,7 +114,7 @@ class SolveOnce:
         if gives_proof:
             context.report_bound(outcome.bound)
         if outcome.status in ("infeasible", "unbounded"):
-            self._report_no_solution(context, model, outcome)
+            report_no_solution(context, outcome.status, self.nature, model)
         elif not gives_plan:
             context.report_bound_only(outcome.objective)
         elif outcome.solved:
@@ -135,11 +140,3 @@ class SolveOnce:
             elif (noise > 0) == (model.sense == "MIN"):
                 context.add_stats(model_error=noise)
         return plan
-
-    def _report_no_solution(self, context: Context, model: Model, outcome: Outcome) -> None:
-        if outcome.status == "infeasible" and self.nature != "approximation":
-            context.report_infeasible(model=model)
-        elif outcome.status == "unbounded" and self.nature == "exact":
-            context.report_unbounded()
-        else:
-            context.report_no_plan(proves_nothing(self.nature, outcome))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Literal, TypeAlias
 
 from prodplan import Context, Plan
+from prodplan.toolkit import report_no_solution
 
 Nature: TypeAlias = Literal["exact", "relaxation", "approximation"]
 Reader: TypeAlias = Callable[[Sequence[float]], Plan | None]
@@ -39,12 +40,4 @@ class Findings:
     def no_solution(self, status: str) -> None:
         """The model is infeasible or unbounded."""
         self.is_settled = True
-        if status == "infeasible" and self._nature != "approximation":
-            self._context.report_infeasible()
-        elif self._nature == "exact":
-            self._context.report_unbounded()
-        else:
-            self._context.report_no_plan(
-                f"This {self._nature} is {status}, which proves nothing about the problem itself. "
-                "Try an exact method."
-            )
+        report_no_solution(self._context, status, self._nature)

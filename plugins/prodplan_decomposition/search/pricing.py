@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from prodplan import Context, Outcome
-from prodplan.toolkit import mip, np
+from prodplan.toolkit import NO_HEURISTICS, mip, np
 from prodplan_decomposition.model.program import add_limits
 from prodplan_decomposition.search.layout import Block, Matrix, Region, Vector
 
@@ -20,13 +20,8 @@ _COST_OF_A_SEARCH = 300
 _FALLING, _HUGE = -1e-9, 1e9
 _SHARE_FOR_A_SEARCH = 0.1
 _POINTS_KEPT, _POINTS_REMEMBERED = 3, 30
-# On a small model with a start, these take HiGHS longer than the search itself.
 _SMALL_SEARCH = {
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_allow_restart": False,
+    **NO_HEURISTICS,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 0,

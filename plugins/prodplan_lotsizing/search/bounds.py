@@ -8,7 +8,7 @@ import time
 from typing import Any
 
 from prodplan import Context
-from prodplan.toolkit import np
+from prodplan.toolkit import NO_HEURISTICS, np
 from prodplan_lotsizing.model.plant.model import PlantModel
 from prodplan_lotsizing.model.runs import RunsModel
 from prodplan_lotsizing.model.schedule import NOTHING, Schedule, plan_of
@@ -19,16 +19,12 @@ from prodplan_lotsizing.search.lot_sizes import Wishes
 from prodplan_lotsizing.search.packing import pack
 
 # With a good start, HiGHS's heuristics, restarts and later cuts only cost time.
-NO_HEURISTICS: dict[str, Any] = {
+FROM_A_START: dict[str, Any] = {
+    **NO_HEURISTICS,
     "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
 }
-_LEAN = NO_HEURISTICS | {"mip_pscost_minreliable": 2, "mip_pool_soft_limit": 100}
+_LEAN = FROM_A_START | {"mip_pscost_minreliable": 2, "mip_pool_soft_limit": 100}
 
 
 def rounded_up(shop: Shop, bound: float) -> float:

@@ -16,13 +16,13 @@ from prodplan_lotsizing.model.shop import Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.problem import LotSizing
 from prodplan_lotsizing.search.annealers import COMPILED, LOTS, Annealer, compiled_annealer
-from prodplan_lotsizing.search.bounds import NO_HEURISTICS, Proof, prove
+from prodplan_lotsizing.search.bounds import FROM_A_START, Proof, prove
 from prodplan_lotsizing.search.candidate import Candidate, Multipliers, candidate_of
 from prodplan_lotsizing.search.family_annealing import FamilyAnnealer
 from prodplan_lotsizing.search.master import Master
 from prodplan_lotsizing.search.neighbourhoods import Neighbourhoods, between
 
-_QUICK = NO_HEURISTICS | {"mip_detect_symmetry": False, "mip_pscost_minreliable": 0}
+_QUICK = FROM_A_START | {"mip_detect_symmetry": False, "mip_pscost_minreliable": 0}
 _SECONDS_A_WINDOW = 0.2
 _SOLVING_SHARE, _CELLS_SOLVED_A_SECOND = 0.05, 5000
 

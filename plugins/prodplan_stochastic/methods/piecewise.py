@@ -40,7 +40,7 @@ class Curve(NamedTuple):
     filled: list[mip.Var]
 
     def through(self, values: Array) -> mip.LinExpr:
-        """The polyline through these values at the breakpoints: 11 and 12."""
+        """The polyline through these values at the breakpoints: equations 11 and 12."""
         slopes = np.diff(values) / np.diff(self.points)
         pairs = zip(slopes.tolist(), self.filled, strict=True)
         rise = mip.xsum(slope * part for slope, part in pairs if abs(slope) > 1e-9)
@@ -108,7 +108,7 @@ def _curve(product: Product, t: int, segments: int, model: mip.Model) -> Curve:
 
 
 def expected_cost(product: Product, curves: list[Curve], setups: list[mip.Var]) -> mip.LinExpr:
-    """18."""
+    """Equation 18."""
     stock = mip.xsum(
         curve.through(curve.points - product.mean[t] + product.loss(t, curve.points))
         for t, curve in enumerate(curves, 1)
@@ -119,7 +119,7 @@ def expected_cost(product: Product, curves: list[Curve], setups: list[mip.Var]) 
 def keep_capacity(
     model: mip.Model, plant: Plant, lots: list[list[mip.Var]], setups: list[list[mip.Var]]
 ) -> None:
-    """19."""
+    """Equation 19."""
     for t, capacity in enumerate(plant.capacity.tolist()):
         work = mip.xsum(
             product.item.unit_time * lots[k][t] + product.item.setup_time * setups[k][t]
@@ -135,7 +135,7 @@ def make_only_after_setup(
     lots: list[mip.Var],
     setups: list[mip.Var],
 ) -> None:
-    """20 and 23. With lots of at least 0, these imply 24."""
+    """Equations 20 and 23. With lots of at least 0, these imply 24."""
     before = mip.xsum([])
     for t, curve in enumerate(curves):
         made = mip.xsum(curve.filled)
@@ -148,7 +148,7 @@ def make_only_after_setup(
 def fill_in_order(
     model: mip.Model, curves: list[list[Curve]]
 ) -> dict[mip.Var, tuple[int, int, float]]:
-    """21 and 22, corrected. Gives each binary with its item, period and breakpoint."""
+    """Equations 21 and 22, corrected. Gives each binary with its item, period and breakpoint."""
     binaries = {}
     for k, row in enumerate(curves):
         for t, (label, points, filled) in enumerate(row):
@@ -162,7 +162,7 @@ def fill_in_order(
 
 
 def meet_fill_rate(model: mip.Model, product: Product, curves: list[Curve]) -> None:
-    """25, with its right side."""
+    """Equation 25, with its right side."""
     backorders = mip.xsum(
         curve.through(_safe_backorders(product, t, curve.points)) for t, curve in enumerate(curves)
     )

@@ -7,7 +7,7 @@ import random
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from prodplan.toolkit import np
+from prodplan.toolkit import NO_HEURISTICS, np
 from prodplan_stochastic.analysis.plant import OPENING, Path, Step
 from prodplan_stochastic.model.cycle import cautious_cycle, even_level
 from prodplan_stochastic.model.paths import PathModel
@@ -22,13 +22,8 @@ _NODES = 200
 # Beside the freed items, so many cycles of others may change their quantities to free capacity.
 _FLEXIBLE_CYCLES = 100
 _WORTHWHILE = 2e-5
-# The sub-models are small, and these cost more on them than they save.
 _HIGHS = {
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_allow_restart": False,
+    **NO_HEURISTICS,
     "mip_pscost_minreliable": 0,
 }
 

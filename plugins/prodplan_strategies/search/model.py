@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeAlias
 import attrs
 
 from prodplan import Context, DeclinedError, Field, Formulated, InputError, Problem
-from prodplan.toolkit import np, quoted, suggestion
+from prodplan.toolkit import NO_HEURISTICS, np, quoted, suggestion
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -16,11 +16,8 @@ Vector: TypeAlias = "NDArray[Any]"
 
 # In a part of a model, HiGHS's cuts at the root and its rounding (RENS) find nearly all there is.
 _QUICK: dict[str, Any] = {
-    "mip_heuristic_run_rins": False,
+    **NO_HEURISTICS,
     "mip_heuristic_run_rens": True,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 0,

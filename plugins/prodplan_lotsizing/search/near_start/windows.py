@@ -16,7 +16,7 @@ from prodplan_lotsizing.model.schedule import Schedule
 from prodplan_lotsizing.model.shop import Cell, Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.replanning.locks import differ
-from prodplan_lotsizing.search.bounds import NO_HEURISTICS
+from prodplan_lotsizing.search.bounds import FROM_A_START
 from prodplan_lotsizing.search.candidate import Candidate, candidate_of
 from prodplan_lotsizing.search.near_start.patching import cells_of
 from prodplan_lotsizing.search.neighbourhoods import with_components
@@ -103,7 +103,7 @@ class NearStart:
             time_limit=min(seconds, 0.9 * self.context.time_left),
             gap=0.0,
             start=variables.start if has_start else None,
-            highs_options=None if window is self.everything or not has_start else NO_HEURISTICS,
+            highs_options=None if window is self.everything or not has_start else FROM_A_START,
         )
         if not outcome.solved:
             return candidate
