@@ -168,12 +168,16 @@ def _horizon(problem: Problem, written: Contents | None) -> Horizon:
 
 def _faults_in(plan: Located, problem: Problem, horizon: Horizon) -> list[Fault]:
     """All that is wrong with a plan, but for the periods that have passed since it was written."""
-    bare = take_locks(problem.plan_type, plan)[0]
+    bare, _, bad_ticks = take_locks(problem.plan_type, plan)
     structurer = Structurer(problem.period_labels, horizon.calendar)
     tidy = unchecked(problem.plan_type, structurer.fields(problem.plan_type, bare))
     bad = {(fault.table, fault.row, fault.field) for fault in structurer.faults}
     links = link_faults(tidy, problem, problem.period_count)
-    faults = [*structurer.faults, *(f for f in links if (f.table, f.row, f.field) not in bad)]
+    faults = [
+        *bad_ticks,
+        *structurer.faults,
+        *(f for f in links if (f.table, f.row, f.field) not in bad),
+    ]
 
     def is_told(fault: Fault) -> bool:
         row = plan[fault.table][fault.row] if fault.table and fault.row is not None else {}

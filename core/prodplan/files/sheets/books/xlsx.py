@@ -82,7 +82,8 @@ def _formats(style: ColumnStyle, look: Look, new_format: Callable[..., Any]) -> 
     """A column's formats, by what a cell holds."""
     base: dict[str, Any] = {} if look.kind == "data" else _RULED
     side = {"align": "right" if style.has_numbers else "left", "indent": 1}
-    base = base | {"table": side, "keys": {"align": "left"}}.get(look.kind, {})
+    if look.kind in ("table", "keys"):
+        base = base | (side if look.kind == "table" else {"align": "left"})
     # With the quote prefix, a name stays text even after its cell is edited.
     text = base | {"quote_prefix": True, "text_wrap": style.wraps}
     number = base | {"num_format": style.number_format} if style.number_format else base
