@@ -13,6 +13,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from measuring import print_row
+
 import prodplan
 
 DESIGN = {"items": 100, "slackness": 0.15, "holding_cost": 0.005, "spread": 0.5}
@@ -46,9 +48,7 @@ def main():
             first = solve(path, 5, cache)
             wait_for_the_compiler(cache)
             later = solve(path, 5, cache)
-            print(
-                f"| {name} | {first:,.1f} | {later:,.1f} | {first / later - 1:+.2%} |", flush=True
-            )
+            print_row(name, f"{first:,.1f}", f"{later:,.1f}", f"{first / later - 1:+.2%}")
         prodplan.generate("lot-sizing", **SHOPS["100 x 26 x 2"]).save(path)
         cache, solves = Path(scratch, "cache"), 0
         while not any(cache.glob("*.compiled")) and solves < 20:

@@ -13,15 +13,13 @@ import json
 import os
 import subprocess
 import sys
-import threading
 from pathlib import Path
 from statistics import mean
 
-import psutil
+from measuring import ROOT, peak_memory_during, print_row
 
 import prodplan
 
-ROOT = Path(__file__).parents[1]
 STORE = ROOT / "benchmarks" / "results" / "lot-sizing"
 OURS = "fix-and-optimize"
 SECONDS = 10
@@ -48,10 +46,6 @@ def run(problems, methods, **settings):
 def percent(shares):
     shares = [share for share in shares if share is not None]
     return f"{mean(shares):.2%}" if shares else "-"
-
-
-def print_row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def print_methods(rows):
@@ -155,26 +149,6 @@ def print_shop(_):
             plans = f"{sum(row['objective'] is not None for row in own)} of {len(own)}"
             seconds = f"{mean(row['seconds'] for row in own):.1f}"
             print_row(machines, method, plans, percent(row["deviation"] for row in own), seconds)
-
-
-def peak_memory_during(work):
-    """The result of some work, and the most memory that this process and its workers held."""
-    done, peak = threading.Event(), 0
-
-    def watch():
-        nonlocal peak
-        while not done.wait(0.25):
-            family = [psutil.Process(), *psutil.Process().children(recursive=True)]
-            try:
-                peak = max(peak, sum(each.memory_info().rss for each in family))
-            except psutil.NoSuchProcess:
-                continue
-
-    threading.Thread(target=watch).start()
-    try:
-        return work(), peak
-    finally:
-        done.set()
 
 
 def plant(_):

@@ -4,14 +4,12 @@ python benchmarks/multi_plant.py [rounds] [sizes] [consolidate] [cannery]
 """
 
 import argparse
-import contextlib
 import multiprocessing
-import threading
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import attrs
-import psutil
+from measuring import peak_memory_during
 
 import prodplan
 
@@ -44,18 +42,7 @@ def rounds(seeds):
 def measured(lots, method):
     """One solve, and the peak memory of this process with its workers."""
     problem = prodplan.generate("multi-plant", lots=lots)
-    peak, done, me = 0, threading.Event(), psutil.Process()
-
-    def watch():
-        nonlocal peak
-        while not done.wait(0.1):
-            with contextlib.suppress(psutil.Error):
-                family = [me, *me.children(recursive=True)]
-                peak = max(peak, sum(each.memory_info().rss for each in family))
-
-    threading.Thread(target=watch, daemon=True).start()
-    result = prodplan.solve(problem, method, time_limit=120)
-    done.set()
+    result, peak = peak_memory_during(lambda: prodplan.solve(problem, method, time_limit=120))
     return (
         f"{lots:4} lots  {method:14} {result.status} {result.objective:14,.0f}  "
         f"{result.seconds:5.1f} s  {peak / 1e6:5.0f} MB  rounds {result.stats.get('rounds', '-')}"

@@ -12,7 +12,8 @@ import os
 from pathlib import Path
 
 import attrs
-from lot_sizing import OURS, ROOT, compile_annealers, peak_memory_during, percent, print_row
+from lot_sizing import OURS, compile_annealers, percent
+from measuring import ROOT, peak_memory_during, print_row
 
 import prodplan
 

@@ -12,7 +12,8 @@ import statistics
 import warnings
 
 import attrs
-from lot_sizing import ROOT, compile_annealers, print_row
+from lot_sizing import compile_annealers
+from measuring import ROOT, print_row
 
 import prodplan
 

@@ -11,6 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from measuring import print_row
 from playwright.sync_api import sync_playwright
 
 import prodplan
@@ -91,7 +92,7 @@ def main():
                 f"{path.stat().st_size / 1e6:.1f}",
                 *(f"{each:.2f}" for each in times),
             ]
-            print(f"| {' | '.join(cells)} |", flush=True)
+            print_row(*cells)
 
 
 if __name__ == "__main__":

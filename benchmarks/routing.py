@@ -15,16 +15,16 @@ import json
 import math
 import statistics
 import time
-from pathlib import Path
+from functools import partial
 
-import psutil
+from measuring import ROOT, peak_memory_during, print_row
 
 import prodplan
 from prodplan.toolkit import mip
 from prodplan_routing import Routing
 from prodplan_routing.methods import flow
 
-CASES = Path(__file__).parents[1] / "tests" / "cases"
+CASES = ROOT / "tests" / "cases"
 # Stages and machines, with the shares generated and used in Tables 4.1 and 4.2 of the thesis.
 THESIS = {
     (2, 2): (0.739, 0.683),
@@ -45,14 +45,10 @@ FACTORS = {
 COLD = {"head_start": "never"}
 
 
-def show(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
 def head(*cells):
     print()
-    show(*cells)
-    show(*["---"] * len(cells))
+    print_row(*cells)
+    print_row(*["---"] * len(cells))
 
 
 def warm_up():
@@ -105,7 +101,7 @@ def shares(replications=5):
             for level in design.items():
                 used_at.setdefault(level, []).append(used[-1])
         means = [f"{statistics.mean(each):.2g}" for each in (generated, used)]
-        show(
+        print_row(
             stages,
             machines,
             f"{machines**stages:,}",
@@ -117,7 +113,7 @@ def shares(replications=5):
     head("factor", "level", "share used", "level", "share used")
     for factor, levels in FACTORS.items():
         pairs = [(level, f"{statistics.mean(used_at[factor, level]):.3f}") for level in levels]
-        show(factor, *pairs[0], *pairs[1])
+        print_row(factor, *pairs[0], *pairs[1])
 
 
 def sizes():
@@ -126,7 +122,7 @@ def sizes():
     beyond = [(8, 8, 1, 52), (8, 8, 5, 52), (10, 10, 10, 52), (10, 10, 30, 52)]
     for size in [*((*each, 1, 30) for each in THESIS), *beyond]:
         design = dict(zip(("stages", "machines", "products", "periods"), size, strict=True))
-        show(*size, *seconds_of(prodplan.generate("routing", **design), methods))
+        print_row(*size, *seconds_of(prodplan.generate("routing", **design), methods))
 
 
 def paths():
@@ -141,7 +137,7 @@ def paths():
     slow = solved(problem, "path", optimum, options={"max_columns": 10**6})
     head("method", "seconds", "times as fast as path")
     for name, result in {"path": slow, **quick}.items():
-        show(name, f"{result.seconds:.2f}", f"{slow.seconds / result.seconds:,.0f}")
+        print_row(name, f"{result.seconds:.2f}", f"{slow.seconds / result.seconds:,.0f}")
 
 
 def plain_barrier(problem, context):
@@ -155,30 +151,19 @@ def plain_barrier(problem, context):
     return read()
 
 
-def peak_megabytes():
-    """Of this process and its workers together. Linux keeps the peak; elsewhere it is the last."""
-    total = 0
-    for process in (psutil.Process(), *psutil.Process().children(recursive=True)):
-        status = Path(f"/proc/{process.pid}/status")
-        if status.exists():
-            total += int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024
-        else:
-            total += process.memory_info().rss
-    return total / 1e6
-
-
 def large():
     problem, optimum = case("ten-by-eight.json")
+    memory = 0
     head("method", "gap asked", "first plan", "plan within 0.1%", "finished")
     for method, gap in itertools.product(("auto", "column-generation"), (1e-4, 0)):
-        result = solved(problem, method, optimum, gap=gap)
+        result, peak = peak_memory_during(partial(solved, problem, method, optimum, gap=gap))
+        memory = max(memory, peak / 1e6)
         plans = [step for step in result.history if step.objective is not None]
         near = next(step for step in plans if step.objective >= 0.999 * optimum)
         times = (plans[0].seconds, near.seconds, result.seconds)
-        show(result.method, f"{gap:g}", *(f"{each:.1f}" for each in times))
-    memory = peak_megabytes()
+        print_row(result.method, f"{gap:g}", *(f"{each:.1f}" for each in times))
     result = solved(problem, prodplan.Method("plain-barrier", Routing, plain_barrier), optimum)
-    show("plain barrier, solver alone", 0, "", "", f"{result.stats['solver_seconds']:.1f}")
+    print_row("plain barrier, solver alone", 0, "", "", f"{result.stats['solver_seconds']:.1f}")
     print(f"\nPeak memory before the plain barrier solve: {memory:.0f} MB")
 
 
@@ -192,7 +177,7 @@ def compact():
             "routing", periods=40, lead_variability=False, alternatives=alternatives, **design
         )
         times = "proportional" if alternatives == "uniform" else "any"
-        show(times, *size, *seconds_of(problem, methods))
+        print_row(times, *size, *seconds_of(problem, methods))
 
 
 if __name__ == "__main__":

@@ -4,12 +4,10 @@ python benchmarks/stochastic_lot_sizing.py [cases] [race] [large] [tight] [huge]
 """
 
 import argparse
-import contextlib
 import json
-import threading
 from pathlib import Path
 
-import psutil
+from measuring import peak_memory_during
 
 import prodplan
 
@@ -36,26 +34,6 @@ def verdict(result):
     return f"{result.objective:,.2f}, {result.status}, {gap}, {result.seconds:.1f} s"
 
 
-@contextlib.contextmanager
-def memory_samples():
-    """The resident bytes of this process and its workers, ten times a second."""
-    samples, done, me = [0], threading.Event(), psutil.Process()
-
-    def watch():
-        while not done.wait(0.1):
-            with contextlib.suppress(psutil.Error):
-                family = [me, *me.children(recursive=True)]
-                samples.append(sum(process.memory_info().rss for process in family))
-
-    watcher = threading.Thread(target=watch)
-    watcher.start()
-    try:
-        yield samples
-    finally:
-        done.set()
-        watcher.join()
-
-
 def cases():
     for name, known in json.loads((CASES / "expected.json").read_text()).items():
         if name.startswith(KIND):
@@ -75,9 +53,9 @@ def race():
 
 
 def scale(design):
-    with memory_samples() as samples:
-        result = prodplan.solve(prodplan.generate(KIND, **design), time_limit=60)
-    print(f"{design}\n  {verdict(result)}, {max(samples) / 1e6:,.0f} MB")
+    problem = prodplan.generate(KIND, **design)
+    result, peak = peak_memory_during(lambda: prodplan.solve(problem, time_limit=60))
+    print(f"{design}\n  {verdict(result)}, {peak / 1e6:,.0f} MB")
     print(f"  first plan after {seconds_until(result, lambda *_: True)}")
     print(f"  within 3% after {seconds_until(result, lambda cost, bound: bound >= 0.97 * cost)}")
 

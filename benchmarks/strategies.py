@@ -15,7 +15,8 @@ import sys
 from pathlib import Path
 
 import attrs
-from lot_sizing import HARD, ROOT, percent, print_methods, print_row, reference_values, run
+from lot_sizing import HARD, percent, print_methods, reference_values, run
+from measuring import ROOT, print_row
 
 import prodplan
 

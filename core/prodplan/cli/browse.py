@@ -18,8 +18,8 @@ from prodplan.cli.output import say, say_facts, say_json, say_table
 from prodplan.cli.summary import figures_in_words
 from prodplan.domain.errors import InputError
 from prodplan.domain.problem import Problem
+from prodplan.domain.records.plain import unstructure, used_columns
 from prodplan.domain.records.schema import Column, columns_of
-from prodplan.domain.records.structure import unstructure, used_columns
 from prodplan.domain.records.values import bounds_in_words
 from prodplan.domain.wording import listed, quoted, suggestion
 from prodplan.files import load

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import logging
-import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, Any
@@ -18,10 +17,11 @@ from prodplan.cli.output import (
     CRASH,
     INTERRUPTED,
     NO_PLAN,
+    USABLE,
     complain,
     complain_of,
     note,
-    saved,
+    save_all,
     say_json,
     stderr,
     warn,
@@ -35,12 +35,9 @@ from prodplan.study.dispatch import connect
 from prodplan.study.saving import FORMATS, TABLE_FORMATS
 from prodplan.study.scores import Row
 from prodplan.study.study import Study
-from prodplan.study.tables import (
-    status_in_words,
-)
+from prodplan.study.tables import status_in_words
 
 _FILES_BLAMED = 20
-_USABLE = ("optimal", "feasible", "bound-only")
 
 
 def _option(metavar: str, text: str, *flags: str) -> Any:
@@ -126,10 +123,7 @@ def compare(
             complain("The scheduler was lost. Run the same command again to resume.")
             status = CRASH
     comparison = study.comparison()
-    # A second Ctrl-C must not cost the results that the first one asked for.
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    failure = max((saved(comparison.save, output) for output in outputs), default=0)
-    signal.signal(signal.SIGINT, handler)
+    failure = save_all(comparison.save, outputs)
     say_json(comparison.to_dict()) if as_json else say_comparison(comparison)
     raise typer.Exit(status or failure or _exit_status(comparison.rows))
 
@@ -227,7 +221,7 @@ def _progress(study: Study) -> Iterator[Callable[[Row], None]]:
 
 def _exit_status(rows: Sequence[Row]) -> int:
     statuses = {status_in_words(row) for row in rows}
-    if any(row["status"] in _USABLE for row in rows):
+    if any(row["status"] in USABLE for row in rows):
         return 0
     if statuses <= {"declined", "unreadable"}:
         return BAD_INPUT

@@ -6,6 +6,7 @@ import contextlib
 import errno
 import os
 import re
+import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import IO, Any
@@ -24,6 +25,7 @@ from prodplan.pipeline.worker.serve import describe
 from prodplan.registry.discovery import package_to_blame
 
 NO_PLAN, BAD_INPUT, CRASH, INTERRUPTED = 1, 2, 3, 130
+USABLE = ("optimal", "feasible", "bound-only")
 
 # JSON leaves these as they are, and a terminal may obey them.
 _UNESCAPED_CONTROL = r"[\x7f-\x9f\ud800-\udfff]"
@@ -112,6 +114,15 @@ def complain_of(error: Exception) -> int:
         return CRASH if isinstance(error, CrashError) else BAD_INPUT
     complain(f"The package {package_to_blame(error)} failed: {describe(error)}")
     return CRASH
+
+
+def save_all(save: Callable[[str], None], outputs: Iterable[str]) -> int:
+    """0, or the worst exit status. A second Ctrl-C must not cost what the first one asked for."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        return max((saved(save, output) for output in outputs), default=0)
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def saved(save: Callable[[str], None], output: str) -> int:

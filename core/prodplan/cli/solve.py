@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import signal
 from collections.abc import Iterable
 from typing import Annotated, Any
 
@@ -14,9 +13,10 @@ from prodplan.cli.output import (
     CRASH,
     INTERRUPTED,
     NO_PLAN,
+    USABLE,
     complain,
     note,
-    saved,
+    save_all,
     say_json,
     warn,
 )
@@ -91,10 +91,7 @@ def solve(
     if start:
         result = attrs.evolve(result, settings={**result.settings, "start": start})
         outputs = [each for each in outputs or () if not _would_lose(start, each, result)]
-    # A second Ctrl-C must not cost the plan that the first one asked for.
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    failure = max((saved(result.save, output) for output in outputs or ()), default=0)
-    signal.signal(signal.SIGINT, handler)
+    failure = save_all(result.save, outputs or ())
     warn_of_the_rest(problem, result.warnings)
     if as_json:
         say_json(result.to_dict())
@@ -127,4 +124,4 @@ def warn_of_the_rest(problem: Problem, warnings: Iterable[str]) -> None:
 def _exit_status(result: Result) -> int:
     if result.stopped_by in ("interrupt", "crash"):
         return INTERRUPTED if result.stopped_by == "interrupt" else CRASH
-    return 0 if result.status in ("optimal", "feasible", "bound-only") else NO_PLAN
+    return 0 if result.status in USABLE else NO_PLAN

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from prodplan.cli.output import say, say_facts, say_table, shown
+from prodplan.cli.output import USABLE, say, say_facts, say_table, shown
 from prodplan.domain.evaluation import Evaluation, Table
 from prodplan.domain.problem import Problem
-from prodplan.domain.records.structure import unstructure
+from prodplan.domain.records.plain import unstructure
 from prodplan.domain.result import Result, method_in_words
 from prodplan.domain.wording import counted, heading, number, percent, verdict_in_words
 
@@ -17,9 +17,8 @@ _MESSAGES_SHOWN = 40
 
 
 def say_result(problem: Problem, result: Result) -> None:
-    good = result.status in ("optimal", "feasible", "bound-only")
     title = f"{problem.name or problem.kind}: {verdict_in_words(result.status, result.stopped_by)}"
-    say(title, "bold green" if good else "bold red")
+    say(title, "bold green" if result.status in USABLE else "bold red")
     say_facts(_result_facts(problem, result))
     # The command tells of a crash on stderr.
     reasons = result.reasons[:-1] if result.stopped_by == "crash" else result.reasons

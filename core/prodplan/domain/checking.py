@@ -16,7 +16,8 @@ from prodplan.domain.plan import Plan
 from prodplan.domain.problem import Problem, name_records, new_to
 from prodplan.domain.records.links import link_faults
 from prodplan.domain.records.located import Located
-from prodplan.domain.records.structure import Structurer, unstructure
+from prodplan.domain.records.plain import unstructure
+from prodplan.domain.records.structure import Structurer
 from prodplan.domain.result import Result
 from prodplan.domain.source import source_of
 from prodplan.domain.wording import quoted

@@ -18,8 +18,9 @@ from prodplan.domain.gantt import Gantt
 from prodplan.domain.plan import Plan, PlanT
 from prodplan.domain.records.fields import Field
 from prodplan.domain.records.links import link_faults
+from prodplan.domain.records.plain import unstructure
 from prodplan.domain.records.schema import columns_of, key_of
-from prodplan.domain.records.structure import Structurer, unchecked, unstructure
+from prodplan.domain.records.structure import Structurer, unchecked
 from prodplan.domain.result import Result
 from prodplan.domain.source import Source, source_of, with_source
 

@@ -12,7 +12,8 @@ from typing_extensions import TypeVar
 from prodplan.domain.edits import Locks, with_ticks
 from prodplan.domain.evaluation import Change, Table
 from prodplan.domain.plan import PlanT
-from prodplan.domain.records.structure import is_list, unstructure
+from prodplan.domain.records.plain import unstructure
+from prodplan.domain.records.values import is_list
 
 if TYPE_CHECKING:
     from os import PathLike

@@ -12,8 +12,8 @@ from prodplan.domain.edits import with_ticks
 from prodplan.domain.errors import DeclinedError, Fault, InputError
 from prodplan.domain.plan import Plan
 from prodplan.domain.problem import Problem, ProblemT
+from prodplan.domain.records.plain import unstructure
 from prodplan.domain.records.schema import columns_of
-from prodplan.domain.records.structure import unstructure
 from prodplan.domain.result import Result
 from prodplan.domain.wording import counted, quoted
 

@@ -9,9 +9,9 @@ import attrs
 
 from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.problem import Problem
+from prodplan.domain.records.plain import plain_field, unstructure
 from prodplan.domain.records.schema import columns_of, key_of
-from prodplan.domain.records.structure import is_list, unstructure
-from prodplan.domain.records.values import parse_typed
+from prodplan.domain.records.values import is_list, parse_typed
 from prodplan.domain.result import strict_data
 from prodplan.domain.wording import quoted, suggestion
 
@@ -98,7 +98,7 @@ def as_set(problem: Problem, overrides: Mapping[str, Any]) -> dict[str, Any]:
 def _as_set(problem: Problem, name: str, given: Any) -> Any:
     table, _, field = _target(name)
     if not table:
-        return (unstructure(problem) | unstructure(problem, brief=True))[field]
+        return plain_field(problem, field)
     # A later override may have replaced this one in any record, so none of them can tell it.
     column = columns_of(columns_of(type(problem))[table].type)[field]
     return strict_data(parse_typed(given, column) if isinstance(given, Typed) else given)

@@ -22,8 +22,8 @@ from prodplan.domain.documents import (
 from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.problem import Problem, structure_problem
 from prodplan.domain.records.located import Located
+from prodplan.domain.records.plain import unstructure
 from prodplan.domain.records.schema import columns_of
-from prodplan.domain.records.structure import unstructure
 from prodplan.domain.result import FORMAT_VERSION
 from prodplan.domain.source import Source, source_of, with_source
 from prodplan.domain.wording import listed, printable

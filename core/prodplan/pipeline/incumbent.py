@@ -14,7 +14,7 @@ from typing import Any
 from prodplan.domain.evaluation import Change, Evaluation, Table
 from prodplan.domain.plan import Plan
 from prodplan.domain.problem import Problem
-from prodplan.domain.records.structure import unstructure
+from prodplan.domain.records.plain import unstructure
 from prodplan.domain.result import Progress, Status, StoppedBy, gap_between, is_closed
 from prodplan.domain.wording import number
 from prodplan.method.host import News

@@ -12,7 +12,7 @@ import attrs
 
 from prodplan.domain.edits import locks_in
 from prodplan.domain.problem import Problem
-from prodplan.domain.records.structure import unstructure
+from prodplan.domain.records.plain import unstructure
 from prodplan.domain.result import Result
 from prodplan.domain.source import Source, source_of
 from prodplan.method.host import Settings

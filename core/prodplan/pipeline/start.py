@@ -14,8 +14,8 @@ from prodplan.domain.edits import Places, locked_places
 from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.problem import Problem
 from prodplan.domain.records.located import Located
+from prodplan.domain.records.plain import unstructure
 from prodplan.domain.records.schema import columns_of
-from prodplan.domain.records.structure import unstructure
 from prodplan.domain.records.values import day_of
 from prodplan.domain.result import Result
 from prodplan.domain.source import source_of, with_source

@@ -9,7 +9,8 @@ import attrs
 
 from prodplan.domain.errors import CrashError, ProdplanError
 from prodplan.domain.problem import Problem
-from prodplan.domain.records.structure import structure, unstructure
+from prodplan.domain.records.plain import unstructure
+from prodplan.domain.records.structure import structure
 from prodplan.method.method import Method
 from prodplan.registry.discovery import Registration
 

@@ -9,8 +9,8 @@ import attrs
 from prodplan.domain.edits import with_ticks
 from prodplan.domain.gantt import Gantt
 from prodplan.domain.problem import Problem
+from prodplan.domain.records.plain import unstructure
 from prodplan.domain.records.schema import columns_of
-from prodplan.domain.records.structure import unstructure
 from prodplan.domain.result import Result
 from prodplan.report.attention import ROWS_SHOWN, attention_grids
 from prodplan.report.interactive import MOST_ROWS_FILTERED, Interactive, interactive

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from prodplan.domain.evaluation import Chart
 from prodplan.domain.problem import Problem
-from prodplan.domain.records.structure import unstructure, used_columns
+from prodplan.domain.records.plain import unstructure, used_columns
 from prodplan.domain.result import Result, method_in_words
 from prodplan.domain.wording import heading, number, percent, verdict_in_words
 from prodplan.report.attention import ROWS_SHOWN, is_all_clear

@@ -10,7 +10,7 @@ from typing import Any
 
 import attrs
 
-from prodplan.domain.records.structure import is_list
+from prodplan.domain.records.values import is_list
 from prodplan.domain.wording import heading, number
 
 MOST_ROWS = 20_000

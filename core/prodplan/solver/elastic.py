@@ -39,7 +39,7 @@ def stretch(
 
 
 def rows_at_fault(model: Model) -> list[str]:
-    """Reasons in the model's terms, for a problem that entries none in its own."""
+    """Reasons in the model's terms, for a problem that gives none in its own."""
     rows = dict(enumerate(model.constrs))
     moves = list((stretch(model, rows, {}, math.inf) or {}).items())
     reasons = [

@@ -18,7 +18,8 @@ import attrs
 from prodplan.domain.documents import document_text, file_error, read_document, take_format_version
 from prodplan.domain.errors import InputError
 from prodplan.domain.problem import Problem
-from prodplan.domain.records.structure import structure, unstructure
+from prodplan.domain.records.plain import unstructure
+from prodplan.domain.records.structure import structure
 from prodplan.domain.result import strict_data
 from prodplan.files.stored import Stored
 from prodplan.files.writing import check_destination, written_whole

@@ -61,7 +61,7 @@ def _check_time(
         | {"overtime": overtime, "capacity": capacity}
     )
     if lots:
-        load = f"{used / capacity:.0%}" if capacity else ""
+        load = f"{denoise(used, size) / capacity:.0%}" if capacity else ""
         sequence = ", ".join(map(_in_words, running_order(findings.problem, lots)))
         findings.tables["schedule"].append(where | {"load": load, "sequence": sequence})
 

@@ -177,7 +177,8 @@ class Causes:
             subjects = list(dict.fromkeys(each.subject for each in own))
             words = f"{listed(subjects)} {'are' if len(subjects) > 1 else 'is'} {state} {when}"
             _, _, _, needed, free = min(own, key=lambda each: each.needed - each.free)
-            figures = f": what is short takes {number(needed)}, and {number(free)} is left"
+            left = f"only {number(free)}" if free else "nothing"
+            figures = f": one more lot needs {number(needed)}, and {left} is free"
             yield f"{words}{figures if needed else ''}."
 
     def _periods_in_words(self, periods: Sequence[int]) -> str:

@@ -142,7 +142,7 @@ def rye(**fields):
 
 def test_a_why_is_a_fact_of_the_plan():
     assert why(rye(), machine=Machine("Oven", [4, 99])) == (
-        "Oven is full in Mon: what is short takes 6, and 0 is left."
+        "Oven is full in Mon: one more lot needs 6, and nothing is free."
     )
     assert why(rye(), machine=Machine("Oven", [0, 99])) == "Oven is closed in Mon."
     assert why(rye(setup_cost=70, holding_cost=5)) == (
@@ -158,10 +158,10 @@ def test_a_why_is_a_fact_of_the_plan():
     assert why(rye(), frozen_periods=1) == "The plan is frozen in Mon."
     flour = Item("Flour", lead_time=1, initial_inventory=6)
     assert why(rye(), flour, components=[Component("Rye", "Flour", 2)]) == (
-        "The component Flour is short in Mon: what is short takes 14, and 0 is left."
+        "The component Flour is short in Mon: one more lot needs 14, and nothing is free."
     )
     assert why(rye(uses={"Crew": 2}), resources=[Resource("Crew", [8, 99])]) == (
-        "Crew is full in Mon: what is short takes 12, and 0 is left."
+        "Crew is full in Mon: one more lot needs 12, and nothing is free."
     )
     assert why(rye(initial_inventory=4, safety_stock=4), frozen_periods=1).startswith(
         "Its stock of 4 is kept for its safety stock."

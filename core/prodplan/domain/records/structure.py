@@ -1,10 +1,10 @@
-"""Turns plain data into records and back, and finds all that is wrong with it in one pass."""
+"""Turns plain data into records, and finds all that is wrong with it in one pass."""
 
 from __future__ import annotations
 
 import datetime
 import functools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 import attrs
@@ -17,20 +17,13 @@ from prodplan.domain.records.columnwise import sound_numbers, sound_records
 from prodplan.domain.records.fields import Field
 from prodplan.domain.records.links import SUGGESTIONS
 from prodplan.domain.records.schema import Column, columns_of, key_of
-from prodplan.domain.records.values import Unreadable, UnreadTable, converter, day_of, reader_for
+from prodplan.domain.records.values import Unreadable, UnreadTable, day_of, is_list, reader_for
 from prodplan.domain.wording import listed, quoted, suggestion
 
 Record = TypeVar("Record")
 Complain = Callable[..., None]
 
 _reader_for = functools.lru_cache(maxsize=1024)(reader_for)
-
-
-def is_list(value: Any) -> bool:
-    """Whether this is a run of values: a list, tuple, range or array, but no text or mapping."""
-    if isinstance(value, str | bytes | Mapping | set | frozenset):
-        return False
-    return isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0
 
 
 class Structurer:
@@ -284,66 +277,3 @@ def structure(record_class: type[Record], given: Any, source: str) -> Record:
         raise InputError(attrs.evolve(each, source=source) for each in error.faults) from None
     except (ValueError, TypeError) as error:
         raise InputError(Fault(_complaint_of(error), source=source)) from None
-
-
-def unstructure(record: Any, *, brief: bool = False) -> dict[str, Any]:
-    """A record as plain data. `brief` drops defaults and writes a constant series as a number."""
-    return _plain_records(type(record), [record], brief)[0]
-
-
-def _plain_records(record_class: type, records: Sequence[Any], brief: bool) -> list[dict[str, Any]]:
-    plain: list[dict[str, Any]] = [{} for _ in records]
-    for name, column in columns_of(record_class).items():
-        default = _plain_default(column, brief) if brief else None
-        as_it_is = {type(None), str, int, bool, *(() if brief else (float,))}
-        for fields, record in zip(plain, records, strict=True):
-            value = getattr(record, name)
-            if type(value) not in as_it_is:
-                value = _plain(column, value, brief)
-            if not brief or value != default or (column.spec.expected and value is not None):
-                fields[name] = value
-    return plain
-
-
-def used_columns(record_class: type, records: Sequence[Mapping[str, Any]]) -> list[Column]:
-    """The columns, less the extras that all these plain records leave at their default."""
-
-    def is_used(column: Column) -> bool:
-        default = _plain_default(column, brief=False)
-        return any(
-            record[column.name] != default and not _repeats(record[column.name], column)
-            for record in records
-        )
-
-    return [
-        each for each in columns_of(record_class).values() if not each.is_extra or is_used(each)
-    ]
-
-
-def _repeats(value: Any, column: Column) -> bool:
-    return column.shape == "series" and is_list(value) and set(value) == {column.default}
-
-
-def _plain_default(column: Column, brief: bool) -> Any:
-    is_run = isinstance(column.default, tuple)
-    return _plain(column, column.default, brief) if is_run else column.default
-
-
-def _plain(column: Column, value: Any, brief: bool) -> Any:
-    if column.shape == "table":
-        if set(map(type, value)) == {column.type}:
-            return _plain_records(column.type, value, brief)
-        return [unstructure(each, brief=brief) for each in value]
-    if column.shape == "mapping":
-        return {key: _plain_value(each, brief) for key, each in value.items()}
-    if type(value) in (float, datetime.date) or not is_list(value):
-        return _plain_value(value, brief)
-    if brief and column.shape == "series" and len(set(value)) == 1:
-        return _plain_value(value[0], brief)
-    return [_plain_value(each, brief) for each in value]
-
-
-def _plain_value(value: Any, brief: bool) -> Any:
-    if type(value) is float:
-        return int(value) if brief and value.is_integer() else value
-    return converter.unstructure(value)

@@ -9,7 +9,7 @@ import math
 import numbers
 import sys
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, NewType
 
 import attrs
@@ -195,3 +195,10 @@ def _parse_word(word: str, value_type: Any) -> Any:
         except (ValueError, RecursionError):
             continue
     return word
+
+
+def is_list(value: Any) -> bool:
+    """Whether this is a run of values: a list, tuple, range or array, but no text or mapping."""
+    if isinstance(value, str | bytes | Mapping | set | frozenset):
+        return False
+    return isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0

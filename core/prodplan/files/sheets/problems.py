@@ -15,8 +15,8 @@ from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.limits import MAX_PERIODS
 from prodplan.domain.problem import Problem
 from prodplan.domain.records.located import Located
+from prodplan.domain.records.plain import unstructure
 from prodplan.domain.records.schema import columns_of
-from prodplan.domain.records.structure import unstructure
 from prodplan.domain.result import FORMAT_VERSION
 from prodplan.domain.wording import listed
 from prodplan.files.sheets.books.storage import open_book, save_book

@@ -10,8 +10,8 @@ from typing import Any
 
 from prodplan.domain.edits import LOCK
 from prodplan.domain.errors import InputError
+from prodplan.domain.records.plain import used_columns
 from prodplan.domain.records.schema import Column
-from prodplan.domain.records.structure import used_columns
 from prodplan.domain.records.values import day_of
 from prodplan.files.sheets.cells.dates import FIRST_SERIAL
 from prodplan.files.sheets.cells.grid import Cell, Grid, is_notes
