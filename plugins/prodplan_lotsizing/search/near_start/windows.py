@@ -16,7 +16,7 @@ from prodplan_lotsizing.model.schedule import Schedule
 from prodplan_lotsizing.model.shop import Cell, Shop
 from prodplan_lotsizing.plan import LotPlan
 from prodplan_lotsizing.replanning.locks import differ
-from prodplan_lotsizing.search.bounds import NO_HEURISTICS
+from prodplan_lotsizing.search.bounds import FROM_A_START
 from prodplan_lotsizing.search.candidate import Candidate, candidate_of
 from prodplan_lotsizing.search.near_start.patching import cells_of
 from prodplan_lotsizing.search.neighbourhoods import with_components
@@ -48,10 +48,13 @@ class NearStart:
         """How many of the start's lots are no longer as they were."""
         return sum(cell in self.told for cell in self.moved(schedule))
 
+    def holds_everything(self, size: float) -> bool:
+        return self.is_small or size >= sum(map(len, self.shop.eligible)) * len(self.shop.periods)
+
     def around(self, cell: Cell, schedule: Schedule, size: float) -> Window:
         """About `size` cells: those of an item, its relatives and others on its machines."""
         shop, draw, (i, m, t) = self.shop, self.draw, cell
-        if self.is_small or size >= sum(map(len, shop.eligible)) * len(shop.periods):
+        if self.holds_everything(size):
             return self.everything
         others = [each for each in shop.eligible[i] if each != m]
         centres = {m, *draw.sample(others, min(len(others), 1 + int(size // 200)))}
@@ -100,7 +103,7 @@ class NearStart:
             time_limit=min(seconds, 0.9 * self.context.time_left),
             gap=0.0,
             start=variables.start if has_start else None,
-            highs_options=None if window is self.everything or not has_start else NO_HEURISTICS,
+            highs_options=None if window is self.everything or not has_start else FROM_A_START,
         )
         if not outcome.solved:
             return candidate
