@@ -135,6 +135,7 @@ def _advance(
         stations[k]["working"] -= 1
         stations[k]["holding"] += 1
         if k == count - 1:
+            # Every station has used the oldest row of times, so the next column takes its place.
             for station in range(count):
                 ahead[row, station] = times[station, part]
             row, part = row + 1 if row + 1 < len(ahead) else 0, part + 1
@@ -149,5 +150,6 @@ def _advance(
             here["present"] -= 1
             following["present"] += 1
             changed, k = k, k - 1
+        # Before service, the place that it leaves lets the station before start a part.
         if blocks_before and changed:
             changed -= 1

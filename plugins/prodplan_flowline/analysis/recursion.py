@@ -53,6 +53,7 @@ class Recursion(Run):
         time_in_line = self._run_kernel(times, tally, None)
         elapsed = float(self._left[-1] - before)
         if tally:
+            # The kernel's sum lacks the first station's blocked parts, and later stations' hands.
             held_at_first = 0.0 if self._blocks_before else self.blocked[0] - blocked
             self.time_in_line += time_in_line + held_at_first + self._in_hand_later * elapsed
         return elapsed
