@@ -64,7 +64,7 @@ def roll(
     ] = None,
     overrides: arg.Overrides = None,
 ) -> None:
-    """Write the problem as it will stand after a plan's first periods."""
+    """Write the problem as it stands after a plan's first periods."""
     problem = arg.load_problem(file, overrides)
     rolling.check_can_roll(problem)
     check_destination(output, PROBLEM_FORMATS, [file, plan])

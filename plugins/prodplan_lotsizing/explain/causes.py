@@ -47,6 +47,8 @@ class Causes:
         for component, parents in self.parents.items():
             for parent, factor in parents.items():
                 self.components[parent][component] = factor
+        by_date = self.problem.period_length == "day" and isinstance(self.problem.periods, int)
+        self.during = "on" if by_date else "in"
         self.why = functools.cache(self._why)
 
     def _why(self, name: str, due: int) -> str:
@@ -137,7 +139,7 @@ class Causes:
 
     def _weighed(self, lot: _Try) -> str:
         item, unmet, costs = lot.item, self.slack.unmet(lot.item), self._costs(lot)
-        where = f"on {lot.machine.name} in {self.problem.period_name(lot.t + 1)}"
+        where = f"on {lot.machine.name} {self.during} {self.problem.period_name(lot.t + 1)}"
         if item.lost_sale_cost is None:
             rate = math.inf if item.backlog_cost is None else item.backlog_cost
             doing, price = "Being late", rate * sum(accumulate(unmet[lot.due :], min))
@@ -185,4 +187,4 @@ class Causes:
         names = [self.problem.period_name(t + 1) for t in periods]
         if len(names) > 2 and periods[-1] - periods[0] == len(periods) - 1:
             return f"from {names[0]} to {names[-1]}"
-        return f"in {listed(names)}"
+        return f"{self.during} {listed(names)}"

@@ -64,13 +64,12 @@ class FamilyAnnealer:
         """The families that make each one's components just in time."""
         self.above: dict[Family, dict[Family, None]] = defaultdict(dict)
         for i, m, t in shop.cells():
+            family = self._family(i, m, t)
             for c in shop.components[i]:
                 for k in shop.eligible[c]:
                     part = self._family(c, k, t - shop.operations[c][k].lead_time)
-                    if part in self.switches and part != self._family(i, m, t):
-                        self.below[self._family(i, m, t)][part] = self.above[part][
-                            self._family(i, m, t)
-                        ] = None
+                    if part in self.switches and part != family:
+                        self.below[family][part] = self.above[part][family] = None
         self.gains: dict[Family, float] = {}
         self.own_best: Change = {}
 
@@ -98,9 +97,8 @@ class FamilyAnnealer:
             tried = {key} if len(tried) > len(self.families) else tried | {key}
             self._switch(change)
             scale = _HOT * heat * (least - self.shop.fixed_cost) / len(self.families)
-            if (found := self._cost()) < cost + self.draw.expovariate(1) * scale * (
-                1 - progress
-            ) ** 2:
+            found, allowed = self._cost(), self.draw.expovariate(1) * scale * (1 - progress) ** 2
+            if found < cost + allowed:
                 cost = found
                 self._read_gains()
                 if cost < least:

@@ -1,4 +1,4 @@
-"""The decorators of compiled code. Importing this module imports numba."""
+"""What the compiled annealers share. Importing this module imports numba."""
 
 from __future__ import annotations
 
@@ -16,6 +16,9 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_
 kernel: Callable[[Function], Function] = register_jitable(**_OPTIONS)
 stage: Callable[[Function], Function] = numba.njit(cache=True, nogil=True, **_OPTIONS)
 """A kernel that Python can call, and that numba keeps on disk."""
+
+NO_CARRY, ADJACENT, UNLIMITED = range(3)
+CARRY_RULES = {"none": NO_CARRY, "adjacent": ADJACENT, "unlimited": UNLIMITED}
 
 
 def record(*, floats: str = "", integers: str = "", flags: str = "") -> Any:

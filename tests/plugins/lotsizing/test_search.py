@@ -150,6 +150,14 @@ def test_any_window_on_the_best_plan_still_holds_it(key):
     assert inside_a_solve(problem, costs) == [(pytest.approx(best.objective, abs=1e-3), 0)] * 3
 
 
+def assert_prices_exactly(annealer, problem, best):
+    candidate = candidate_of(annealer.shop, annealer.schedule())
+    assert_agrees_with_the_evaluator(problem, annealer.shop, candidate)
+    assert bool(candidate.breach) == (annealer.best_cost == math.inf)
+    if not candidate.breach:
+        assert best.objective - 1e-4 <= candidate.cost <= annealer.best_cost + 1e-4
+
+
 def test_annealing_the_lots_prices_its_plans_exactly_and_comes_near_most_optima():
     hits = []
     for key in BOTH:
@@ -159,11 +167,7 @@ def test_annealing_the_lots_prices_its_plans_exactly_and_comes_near_most_optima(
         load(shop, annealer.plant, lot_for_lot(shop).schedule)
         for stage in range(30):
             annealer.stage(multipliers, 40, temperature=30 * 0.8**stage, count=500, fitting=0.3)
-        candidate = candidate_of(shop, annealer.schedule())
-        assert_agrees_with_the_evaluator(problem, shop, candidate)
-        assert bool(candidate.breach) == (annealer.best_cost == math.inf)
-        if not candidate.breach:
-            assert best.objective - 1e-4 <= candidate.cost <= annealer.best_cost + 1e-4
+        assert_prices_exactly(annealer, problem, best)
         if best.plan:
             hits.append(annealer.best_cost <= 1.01 * best.objective + 1e-4)
     assert sum(hits) >= 0.85 * len(hits)
@@ -196,11 +200,7 @@ def test_annealing_the_setups_prices_its_plans_exactly_and_finds_most_optima():
                 temperature=30 * 0.85**stage,
                 moves=2000,
             )
-        candidate = candidate_of(shop, annealer.schedule())
-        assert_agrees_with_the_evaluator(problem, shop, candidate)
-        assert bool(candidate.overload) == (annealer.best_cost == math.inf)
-        if not candidate.overload:
-            assert best.objective - 1e-4 <= candidate.cost <= annealer.best_cost + 1e-4
+        assert_prices_exactly(annealer, problem, best)
         if best.plan:
             hits.append(annealer.best_cost == pytest.approx(best.objective, abs=1e-4))
     assert sum(hits) >= 0.9 * len(hits)

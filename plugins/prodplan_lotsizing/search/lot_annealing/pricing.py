@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from prodplan_lotsizing.search.kernels import kernel
+from prodplan_lotsizing.search.kernels import UNLIMITED, kernel
 from prodplan_lotsizing.search.lot_annealing.changes import (
     change_limit,
     setup_after,
@@ -12,7 +12,7 @@ from prodplan_lotsizing.search.lot_annealing.changes import (
     touch_shift,
     update_positions,
 )
-from prodplan_lotsizing.search.lot_annealing.records import ABSENT, NOISE, UNLIMITED, Plant
+from prodplan_lotsizing.search.lot_annealing.records import ABSENT, NOISE, Plant
 
 # A breach costs as if it were this share of a lot larger, or slight ones would never go.
 _THRESHOLD = 0.02

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 from prodplan_lotsizing.search.kernels import record
 
-NO_CARRY, ADJACENT, UNLIMITED = range(3)
 ABSENT = -1.0
 """The quantity of a cell without a lot. A lot of 0 is a setup alone."""
 NOISE = 1e-9

@@ -9,18 +9,19 @@ import numpy as np
 from prodplan_lotsizing.model.schedule import Schedule, lots_in_order
 from prodplan_lotsizing.model.shop import Cell, Shop
 from prodplan_lotsizing.search.arrays import item_arrays
+from prodplan_lotsizing.search.kernels import CARRY_RULES
 from prodplan_lotsizing.search.lot_annealing import records
 from prodplan_lotsizing.search.lot_annealing.records import ABSENT, Plant
 from prodplan_lotsizing.search.lot_sizes import may_fall_short
 
-_RULES = {"none": records.NO_CARRY, "adjacent": records.ADJACENT, "unlimited": records.UNLIMITED}
 _MOST_RUNS = 200
 
 
 def plant_of(shop: Shop) -> Plant:
     count, machines, periods = len(shop.items), len(shop.centres), len(shop.periods)
     state = np.zeros(1, records.STATE)
-    state["machines"], state["periods"], state["rule"] = machines, periods, _RULES[shop.carry_over]
+    state["machines"], state["periods"] = machines, periods
+    state["rule"] = CARRY_RULES[shop.carry_over]
     state["cost_stride"] = "costs_by_period" in shop.features
     for name in ("storage", "components", "changeovers"):
         state[f"has_{name}"] = name in shop.features

@@ -12,10 +12,10 @@ import numpy as np
 from prodplan_lotsizing.model.schedule import Schedule
 from prodplan_lotsizing.model.shop import Cell, Shop
 from prodplan_lotsizing.search.candidate import Candidate, Multipliers, lot_scale
+from prodplan_lotsizing.search.kernels import CARRY_RULES
 from prodplan_lotsizing.search.setup_annealing import network
 from prodplan_lotsizing.search.setup_annealing.moves import anneal
 
-_RULES = {"none": network.NO_CARRY, "adjacent": network.ADJACENT, "unlimited": network.UNLIMITED}
 _STAGES = 100
 # Temperatures, as shares of a typical lot's cost.
 _HOT, _COLD = 0.1, 0.008
@@ -160,7 +160,7 @@ class SetupAnnealer:
 def _network_of(shop: Shop, units: _Units) -> network.Network:
     count, centres, periods = len(shop.items), len(shop.centres), len(shop.periods)
     state = np.zeros(1, network.STATE)
-    state["centres"], state["carry_rule"] = centres, _RULES[shop.carry_over]
+    state["centres"], state["carry_rule"] = centres, CARRY_RULES[shop.carry_over]
     items = np.zeros(count, network.ITEM)
     for name in ("unit_time", "setup_time", "setup_cost"):
         items[name] = [getattr(item, name) for item in shop.items]

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from prodplan_lotsizing.search.kernels import below, kernel, stage
+from prodplan_lotsizing.search.kernels import NO_CARRY, below, kernel, stage
 from prodplan_lotsizing.search.reference import by_reference
-from prodplan_lotsizing.search.setup_annealing.network import NO_CARRY, Network
+from prodplan_lotsizing.search.setup_annealing.network import Network
 from prodplan_lotsizing.search.setup_annealing.pattern import conclude, fits, switch, touch
 
 _PATHS_A_CHANGE = 200

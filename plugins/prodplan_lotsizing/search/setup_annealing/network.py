@@ -15,36 +15,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from prodplan_lotsizing.search.kernels import kernel
+from prodplan_lotsizing.search.kernels import kernel, record
 
-ITEM = np.dtype(
-    [(name, float) for name in ("unit_time", "setup_time", "setup_cost", "holding", "backlog")]
-    + [(name, bool) for name in ("changed", "replanned", "differs_from_best")],
-    align=True,
+ITEM = record(
+    floats="unit_time setup_time setup_cost holding backlog",
+    flags="changed replanned differs_from_best",
 )
-SHIFT = np.dtype(
-    [(name, float) for name in ("capacity", "limit", "overtime_cost", "price", "booked", "excess")]
-    + [(name, float) for name in ("base_price", "penalty")]
-    + [(name, float) for name in ("kept_price", "kept_booked", "distance", "room")]
-    + [(name, int) for name in ("lots", "carried_in", "kept_carried_in", "best_carried_in")]
-    + [(name, int) for name in ("spared", "kept_spared", "previous", "via")],
-    align=True,
+SHIFT = record(
+    floats="""capacity limit overtime_cost price booked excess base_price penalty
+        kept_price kept_booked distance room""",
+    integers="lots carried_in kept_carried_in best_carried_in spared kept_spared previous via",
 )
 CELL = np.dtype(
     [(name, float) for name in ("made", "kept_made", "best_made")]
     + [(name, np.int8) for name in ("on", "kept_on", "best_on", "eligible")],
     align=True,
 )
-BALANCE = np.dtype(
-    [(name, float) for name in ("demand", "stock", "kept_stock", "unit_cost")] + [("source", int)]
-)
-QUEUE = np.dtype([("item", int), ("shift", int)])
-STATE = np.dtype(
-    [(name, float) for name in ("cost", "best_cost", "rise")]
-    + [(name, int) for name in ("centres", "carry_rule", "changed", "first", "last")],
-    align=True,
-)
-NO_CARRY, ADJACENT, UNLIMITED = range(3)
+BALANCE = record(floats="demand stock kept_stock unit_cost", integers="source")
+QUEUE = record(integers="item shift")
+STATE = record(floats="cost best_cost rise", integers="centres carry_rule changed first last")
+
 TINY = 1e-9
 
 

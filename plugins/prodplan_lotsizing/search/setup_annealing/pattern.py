@@ -8,10 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from prodplan_lotsizing.search.kernels import kernel
+from prodplan_lotsizing.search.kernels import NO_CARRY, UNLIMITED, kernel
 from prodplan_lotsizing.search.setup_annealing.network import (
-    NO_CARRY,
-    UNLIMITED,
     Network,
     balance,
     item_cost,
