@@ -49,7 +49,7 @@ def _carry_breaches(
 ) -> Iterator[str]:
     carried = [lot for lot in lots if lot.carried]
     if len(carried) > 1:
-        yield f"{listed(lot.item for lot in carried)} are all carried on, but only one can be."
+        yield f"{listed(lot.item for lot in carried)} are carried on, but only one can be."
     for lot in carried:
         if rule == "none":
             yield f'{lot.item} is carried on, but carry_over is "none".'

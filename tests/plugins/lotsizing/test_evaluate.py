@@ -63,7 +63,7 @@ def test_the_cost_of_a_plan_worked_out_on_paper():
                 GOOD[2],
                 Lot("B", "M1", 1, 0, True, True),
             ],
-            "A and B are all carried on",
+            "A and B are carried on",
         ),
         (with_lot(1, item="C"), '"C" is not among the items'),
         (with_lot(1, machine="M3"), '"M3" is not among the machines'),
