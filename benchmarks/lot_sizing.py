@@ -88,20 +88,18 @@ def carry_over(data):
 
 
 def one_second(data):
-    """Every third hard file from the console. EARLIER_PYTHON has a release to set beside it."""
+    """Every third hard file from the console."""
     references = reference_values(data, "reference_with_carry_over")
-    runs = {"1 s": (sys.executable, 1), "3 s": (sys.executable, 3)}
-    if earlier := os.environ.get("EARLIER_PYTHON"):
-        runs |= {"earlier, 1 s": (earlier, 1), "earlier, 3 s": (earlier, 3)}
-    print_row("run", "deviation", "worst")
-    for label, (python, seconds) in runs.items():
+    print_row("seconds", "deviation", "worst")
+    for seconds in (1, 3):
         deviations = []
         for name in HARD[::3]:
-            command = [python, "-m", "prodplan", "solve", data / "trigeiro" / name, "--json"]
+            file = data / "trigeiro" / name
+            command = [sys.executable, "-m", "prodplan", "solve", file, "--json"]
             command += ["--with", "carry_over=adjacent", "--time-limit", str(seconds)]
             result = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
             deviations.append(result["objective"] / references[name] - 1)
-        print_row(label, percent(deviations), percent([max(deviations)]))
+        print_row(seconds, percent(deviations), percent([max(deviations)]))
 
 
 def optima(data):
