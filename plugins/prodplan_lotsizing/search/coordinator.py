@@ -17,6 +17,7 @@ from prodplan_lotsizing.search.candidate import Candidate, Multipliers, candidat
 from prodplan_lotsizing.search.compiling import compile_in_background
 from prodplan_lotsizing.search.master import Master
 from prodplan_lotsizing.search.packing import first_candidate
+from prodplan_lotsizing.search.quick_loading import quick_loading
 from prodplan_lotsizing.search.searcher import Searcher
 
 # A model of this many variables is tried on its own first.
@@ -95,7 +96,9 @@ class Coordinator:
             helper.submit(Searcher.price, self.lot_cost, self.lot_time)
         annealer, multipliers = self.agenda.annealers[0], Multipliers(self.agenda.prices, -math.inf)
         # The first run only loads it, and the second then knows how much time there is.
-        self._offer(searcher.anneal(self.best, 0.01, annealer, multipliers, heat=0.1))
+        with quick_loading():
+            found = searcher.anneal(self.best, 0.01, annealer, multipliers, heat=0.1)
+        self._offer(found)
         if (seconds := context.time_left - self._reserve / 5) > 0:
             self._offer(searcher.anneal(self.best, seconds, annealer, multipliers, heat=1.0))
 

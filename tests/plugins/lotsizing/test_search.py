@@ -1,11 +1,14 @@
 """The parts of fix-and-optimize, each against an exact model or the evaluator."""
 
 import functools
+import gc
+import importlib
 import itertools
 import math
 import os
 import random
 import re
+import sys
 from unittest.mock import Mock
 
 import attrs
@@ -31,6 +34,7 @@ from prodplan_lotsizing.search.master import Master
 from prodplan_lotsizing.search.neighbourhoods import with_components
 from prodplan_lotsizing.search.packing import lot_for_lot
 from prodplan_lotsizing.search.pricing import price_items
+from prodplan_lotsizing.search.quick_loading import quick_loading
 from prodplan_lotsizing.search.relaxation import Relaxation
 from prodplan_lotsizing.search.searcher import Searcher
 from prodplan_lotsizing.search.setup_annealing.annealer import SetupAnnealer
@@ -312,3 +316,14 @@ def test_the_compiler_marks_its_work_as_done(tmp_path, monkeypatch):
     compile_annealers([SETUPS])
     assert (compilation.marker.exists(), compilation.lock.exists()) == (True, False)
     assert not compilation.claim()
+
+
+def test_quick_loading_hides_blas_and_garbage_only_while_it_lasts(monkeypatch):
+    blas = "scipy.linalg.cython_blas"
+    monkeypatch.delitem(sys.modules, blas, raising=False)
+    with quick_loading():
+        assert not gc.isenabled()
+        with pytest.raises(ImportError):
+            importlib.import_module(blas)
+    assert gc.isenabled()
+    assert importlib.import_module(blas).__name__ == blas
