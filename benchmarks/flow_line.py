@@ -262,18 +262,16 @@ def allocate(settings):
 
 def long_line(settings):
     """300 spaces on 30 unequal stations."""
-    import psutil
+    from measuring import peak_memory_during
 
     line = prodplan.generate(
         "flow-line", stations=30, buffer=10, base_rate=1, scv=1, allocate=True, spread=0.2
     )
     line = attrs.evolve(line, total_buffer=300)
     even = BufferPlan([Buffer(f"S{k}", 10 + (10 <= k < 20)) for k in range(1, 30)])
-    result = prodplan.solve(line, workers=settings.workers)
-    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
-    megabytes = sum(peak_memory(process) for process in processes) / 1e6
+    result, peak = peak_memory_during(lambda: prodplan.solve(line, workers=settings.workers))
     baseline = prodplan.check(line, even).objective
-    print(f"{result.seconds:.1f} s, {megabytes:.0f} MB, stopped by {result.stopped_by}")
+    print(f"{result.seconds:.1f} s, {peak / 1e6:.0f} MB, stopped by {result.stopped_by}")
     print(
         f"rate {result.objective:.4f} ± {result.stats['rate_half_width']:.4f}, {sizes_of(result)}"
     )
@@ -299,15 +297,6 @@ def ten_seconds(settings):
             f"{short.history[0].seconds:.1f} s), even {at_even / full.objective - 1:+.1%}",
             flush=True,
         )
-
-
-def peak_memory(process):
-    """In bytes. Only Linux keeps the peak; elsewhere it is what the process holds now."""
-    try:
-        status = Path(f"/proc/{process.pid}/status").read_text()
-    except OSError:
-        return process.memory_info().rss
-    return 1024 * int(status.split("VmHWM:")[1].split()[0])
 
 
 PARTS = {

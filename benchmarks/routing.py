@@ -187,6 +187,6 @@ if __name__ == "__main__":
     )
     parser.add_argument("parts", nargs="+", choices=parts)
     chosen = parser.parse_args().parts
-    warm_up()
     for name in chosen:
+        warm_up()
         parts[name]()
