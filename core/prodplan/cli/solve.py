@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated
 
 import attrs
 import typer
@@ -22,7 +22,6 @@ from prodplan.cli.output import (
 )
 from prodplan.cli.progress import live_progress
 from prodplan.cli.summary import say_result
-from prodplan.domain import checking
 from prodplan.domain.problem import Problem
 from prodplan.domain.result import Interrupted, Result
 from prodplan.domain.source import source_of
@@ -31,8 +30,8 @@ from prodplan.files.formats import format_of
 from prodplan.files.results import check_result_destination
 from prodplan.files.writing import overwrites
 from prodplan.pipeline import solving
+from prodplan.pipeline.start import lives_on
 from prodplan.pipeline.worker.pool import pool
-from prodplan.registry.discovery import replanner_for
 from prodplan.registry.selection import open_registry
 from prodplan.report import get_ready
 
@@ -64,7 +63,8 @@ def solve(
     problem = arg.load_problem(file, overrides)
     start_plan = load_plan(start, problem) if start else None
     inputs = [file, *filter(None, [registry])]
-    if start and outputs and not _is_used(problem, start_plan):
+    # The result may take the place of a start that lives on in it.
+    if start and outputs and not lives_on(problem, start_plan):
         inputs.append(start)
     for output in outputs or ():
         check_result_destination(output, inputs)
@@ -100,11 +100,6 @@ def solve(
     if result.stopped_by == "crash":
         complain(result.reasons[-1])
     raise typer.Exit(failure or _exit_status(result))
-
-
-def _is_used(problem: Problem, start: Any) -> bool:
-    """A start that lives on in the result may be overwritten by it."""
-    return replanner_for(problem) is not None or checking.check(problem, start).feasible
 
 
 def _would_lose(start: str, output: str, result: Result) -> bool:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
 from prodplan.domain.calendar import calendar_of
-from prodplan.domain.checking import misfit, plan_in, read_plan
+from prodplan.domain.checking import check, misfit, plan_in, read_plan
 from prodplan.domain.edits import Places, locked_places
 from prodplan.domain.errors import Fault, InputError
 from prodplan.domain.problem import Problem
@@ -55,7 +55,7 @@ def take_start(problem: Problem, start: Any) -> tuple[Problem, Any, Replanning |
         if 2 * len(unknown) > count - len(past):
             raise misfit(faults)
         plan, locks, _ = read_plan(problem, _without(data, strays), unique=False)
-        warnings = tuple(_left_out(list(unknown.values())))
+        warnings = (_left_out(list(unknown.values())),) if unknown else ()
     if locks:
         problem = with_source(replanner.lock(problem, plan, locks), source_of(problem))
     return problem, plan, Replanning(replanner, locked_places(plan, locks), warnings)
@@ -91,13 +91,17 @@ def _without(data: Mapping[str, Any], rows: Mapping[Row, Any]) -> Mapping[str, A
     return {**data, **kept}
 
 
-def _left_out(faults: list[Fault]) -> Iterator[str]:
-    if faults:
-        first = "The first is " * (len(faults) > 1)
-        yield (
-            f"The start has {counted(len(faults), 'row')} for which the problem has no place, and "
-            f"goes without. {first}{faults[0]}"
-        )
+def _left_out(faults: list[Fault]) -> str:
+    first = "The first is " * (len(faults) > 1)
+    return (
+        f"The start has {counted(len(faults), 'row')} for which the problem has no place, and "
+        f"goes without. {first}{faults[0]}"
+    )
+
+
+def lives_on(problem: Problem, start: Any) -> bool:
+    """Whether a solve builds on this start: it is repaired, or it keeps every rule as it is."""
+    return replanner_for(problem) is not None or check(problem, start).feasible
 
 
 def check_locks_were_kept(problem: Problem, replanning: Replanning | None, result: Result) -> None:

@@ -10,15 +10,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from prodplan import Chart
 from prodplan.toolkit import exceeds, number, shortened
-from prodplan_lotsizing.analysis.operations import Operations
 from prodplan_lotsizing.data import LotSizingData
-from prodplan_lotsizing.evaluate import running_order
+from prodplan_lotsizing.evaluate import TimedLot, timed_shifts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from prodplan_lotsizing.plan import Lot, LotPlan
+    from prodplan_lotsizing.plan import LotPlan
 
 _MOST_BARS, _MOST_MACHINES = 60, 12
 _MOST_NAMES = 400
@@ -26,17 +25,12 @@ _COLOURS = 10
 # How many letters of a lot's name would fill the width of the chart.
 _LETTERS_ACROSS = 125
 _HALF = 0.38
+# Between two machines, in bars.
+_GAP = 1.1
 _SETUP, _FREE, _ALLOWED = "#3e4c59", "#eceff2", "#fbe3e0"
 
 _Box = tuple[float, float, float]
 """A bar's place from the top, and the start and end of a stretch of it."""
-
-
-class _Run(NamedTuple):
-    lot: Lot
-    setup_start: float
-    start: float
-    end: float
 
 
 class _Shift(NamedTuple):
@@ -48,7 +42,7 @@ class _Shift(NamedTuple):
     capacity: float | None
     max_overtime: float
     carried_in: bool
-    runs: list[_Run]
+    runs: list[TimedLot]
 
     @property
     def used(self) -> float:
@@ -79,23 +73,14 @@ def timeline(problem: LotSizingData, plan: LotPlan, busiest: Sequence[str]) -> C
 def _shifts(
     problem: LotSizingData, plan: LotPlan, names: set[str], periods: int
 ) -> Iterator[_Shift]:
-    operations, labels = Operations(problem), problem.period_labels
-    lots = defaultdict(list)
-    for lot in plan.lots:
-        lots[lot.machine, lot.period].append(lot)
-    for at, machine in enumerate(each for each in problem.machines if each.name in names):
-        carried_in = machine.initial_setup is not None
-        own = [running_order(problem, lots[machine.name, t + 1]) for t in range(periods)]
+    labels, carried_in = problem.period_labels, False
+    drawn = (x for x in timed_shifts(problem, plan) if x[0].name in names and x[1] < periods)
+    for row, (machine, t, runs) in enumerate(drawn):
         name = machine.name + " (supplier)" * machine.supplier
-        for t, setups in enumerate(operations.setups_of(machine, own)):
-            runs, clock = [], 0.0
-            for lot, (setup_time, _) in zip(own[t], setups, strict=True):
-                run_time = operations.of(lot.item, lot.machine).unit_time * lot.quantity
-                runs.append(_Run(lot, clock, clock + setup_time, clock + setup_time + run_time))
-                clock = runs[-1].end
-            limits = machine.capacity[t] if machine.capacity else None, machine.max_overtime[t]
-            yield _Shift(at * (periods + 1.1) + t + 1, name, labels[t], *limits, carried_in, runs)
-            carried_in = any(run.lot.carried for run in runs)
+        limits = machine.capacity[t] if machine.capacity else None, machine.max_overtime[t]
+        carried_in = carried_in if t else machine.initial_setup is not None
+        yield _Shift(row + 1 + row // periods * _GAP, name, labels[t], *limits, carried_in, runs)
+        carried_in = any(run.lot.carried for run in runs)
 
 
 def _limited(shifts: list[_Shift]) -> list[tuple[_Shift, float]]:
@@ -132,7 +117,7 @@ def _draw_runs(axes: Axes, shifts: list[_Shift], colours: dict[str, str]) -> dic
     boxes: dict[str | None, list[_Box]] = defaultdict(list)
     for shift in shifts:
         for run in shift.runs:
-            boxes[run.lot.item if colours else None].append((shift.y, run.start, run.end))
+            boxes[run.lot.item if colours else None].append((shift.y, run.run_start, run.end))
     patches = {}
     for name, some in boxes.items():
         # Pale enough for a name to be read on it.
@@ -143,7 +128,7 @@ def _draw_runs(axes: Axes, shifts: list[_Shift], colours: dict[str, str]) -> dic
 
 def _draw_marks(axes: Axes, shifts: list[_Shift], span: float) -> dict[str, Any]:
     """Setups, carry-overs, capacity and overtime, by their names in the legend."""
-    setups = [(s.y, run.setup_start, run.start) for s in shifts for run in s.runs]
+    setups = [(s.y, run.start, run.run_start) for s in shifts for run in s.runs]
     overtime = [(s.y, end, s.used) for s, end in _limited(shifts) if exceeds(s.used, end)]
     carried = [(-0.008 * span, s.y) for s in shifts if s.carried_in]
     carried += [(r.end + 0.008 * span, s.y) for s in shifts for r in s.runs if r.lot.carried]
@@ -179,14 +164,14 @@ def _mark(axes: Axes, points: Sequence[tuple[float, float]], **style: Any) -> An
 
 def _name_runs(axes: Axes, shifts: list[_Shift], span: float) -> None:
     runs = [(shift.y, run) for shift in shifts for run in shift.runs]
-    for y, run in sorted(runs, key=lambda each: each[1].start - each[1].end)[:_MOST_NAMES]:
-        room = (run.end - run.start) / span * _LETTERS_ACROSS
+    for y, run in sorted(runs, key=lambda each: each[1].run_start - each[1].end)[:_MOST_NAMES]:
+        room = (run.end - run.run_start) / span * _LETTERS_ACROSS
         name = shortened(run.lot.item, 60)
         # A name is cut only while enough is left to know it by.
         cut = shortened(name, max(int(room), 6))
         texts = (f"{name} · {number(run.lot.quantity)}", name, cut)
         if text := next((each for each in texts if _letters(each) <= room), None):
-            middle = (run.start + run.end) / 2
+            middle = (run.run_start + run.end) / 2
             axes.text(middle, y, text, ha="center", va="center_baseline", size=8, in_layout=False)
 
 
