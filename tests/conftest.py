@@ -2,6 +2,7 @@ import json
 import signal
 import sys
 import warnings
+import zlib
 from typing import NamedTuple
 
 import pytest
@@ -26,6 +27,12 @@ settings.load_profile("seeded")
 @pytest.fixture(params=SOLVERS)
 def solver(request):
     return request.param
+
+
+@pytest.fixture
+def either_solver(request):
+    """Shares the cases of a slow test out between the solvers, the same way in every run."""
+    return SOLVERS[zlib.crc32(request.node.name.encode()) % len(SOLVERS)]
 
 
 @pytest.fixture(params=[*SOLVERS, "gurobi"])

@@ -33,6 +33,7 @@ class Environment:
 
     def run(self, program, *arguments):
         env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        env["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
         done = subprocess.run(
             [self.bin / program, *arguments], cwd=self.home, env=env, capture_output=True, text=True
         )

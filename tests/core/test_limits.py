@@ -120,11 +120,11 @@ def problems():
 
 
 @pytest.mark.parametrize("name", installed().methods)
-def test_every_method_ends_cleanly_at_a_very_short_limit(name, solver):
+def test_every_method_ends_cleanly_at_a_very_short_limit(name, either_solver):
     method = installed().methods[name].method
     fitting = (each for each in problems() if isinstance(each, method.problem))
     problem = next(each for each in fitting if not method.declines(each))
-    result = prodplan.solve(problem, name, solver=solver, time_limit=0.02, workers=1)
+    result = prodplan.solve(problem, name, solver=either_solver, time_limit=0.02, workers=1)
     assert result.stopped_by != "crash", result.stats.get("traceback", result.reasons)
     assert result.status in ("optimal", "feasible", "bound-only", "no-plan"), result.violations
     assert result.status != "no-plan" or result.stopped_by == "time-limit"

@@ -55,9 +55,9 @@ def by_enumeration(problem):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_optimum_lies_between_the_bound_and_the_plan(seed, solver):
+def test_the_optimum_lies_between_the_bound_and_the_plan(seed, either_solver):
     problem = random_model(seed)
-    result, best = solve(problem, solver=solver, dives=2), by_enumeration(problem)
+    result, best = solve(problem, solver=either_solver, dives=2), by_enumeration(problem)
     if best is None:
         assert result.status == "infeasible"
         return

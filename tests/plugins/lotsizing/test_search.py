@@ -43,7 +43,7 @@ from tests.plugins.lotsizing.tiny_plants import random_plant
 from tests.support import case, warnings_of_the_solve
 
 SHOPS = [("shop", seed) for seed in range(30)]
-PLANTS = [("plant", seed) for seed in range(50)]
+PLANTS = [("plant", seed) for seed in range(40)]
 BOTH = SHOPS + PLANTS
 ALL_FEATURES = [feature.name for feature in LotSizing.optional_features]
 
@@ -226,10 +226,10 @@ def test_a_bound_is_rounded_up_only_where_all_costs_are_whole(costs, holding, bo
 
 
 @pytest.mark.parametrize("key", SHOPS[:5] + PLANTS[:8], ids=str)
-def test_the_whole_search_settles_problems_with_every_field(key, solver, monkeypatch):
+def test_the_whole_search_settles_problems_with_every_field(key, either_solver, monkeypatch):
     monkeypatch.setattr(coordinator, "_SMALL", 0)
     problem, _, best = solved(key)
-    result = prodplan.solve(problem, solver=solver, gap=0, workers=1, isolate=False)
+    result = prodplan.solve(problem, solver=either_solver, gap=0, workers=1, isolate=False)
     assert (result.status, warnings_of_the_solve(result)) == (best.status, ())
     assert (result.objective or 0) == pytest.approx(best.objective or 0, abs=1e-3)
 

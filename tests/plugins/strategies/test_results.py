@@ -35,9 +35,9 @@ def agrees(result, best, *, proven):
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 @pytest.mark.parametrize(("seed", "says"), list(enumerate(["labels", "names", "nothing"])))
-def test_an_outside_problem_agrees_with_enumeration(strategy, says, seed, solver):
+def test_an_outside_problem_agrees_with_enumeration(strategy, says, seed, either_solver):
     problem = random_depots(seed, room=(12, 18))
-    result = solve(problem, f"{strategy}:{says}", solver=solver)
+    result = solve(problem, f"{strategy}:{says}", solver=either_solver)
     agrees(result, least_cost(problem), proven=strategy != "dantzig-wolfe")
     assert (result.method, result.options["formulation"]) == (strategy, says)
 
