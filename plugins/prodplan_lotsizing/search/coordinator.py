@@ -97,7 +97,7 @@ class Coordinator:
         annealer, multipliers = self.agenda.annealers[0], Multipliers(self.agenda.prices, -math.inf)
         # The first run only loads it, and the second then knows how much time there is.
         with quick_loading():
-            found = searcher.anneal(self.best, 0.01, annealer, multipliers, heat=0.1)
+            found = searcher.anneal(self.best, 0.0, annealer, multipliers, heat=0.1)
         self._offer(found)
         if (seconds := context.time_left - self._reserve / 5) > 0:
             self._offer(searcher.anneal(self.best, seconds, annealer, multipliers, heat=1.0))
