@@ -11,7 +11,7 @@ from typing import NamedTuple
 import attrs
 
 from prodplan import Change, Context
-from prodplan.toolkit import TOLERANCE, listed
+from prodplan.toolkit import TOLERANCE, counted, listed
 from prodplan_flowline.analysis.buffer_limits import BufferLimits
 from prodplan_flowline.analysis.line import Line, Performance, Sizes
 from prodplan_flowline.data import FlowLineData
@@ -89,7 +89,7 @@ def _tight_sections(problem: FlowLineData, target: float) -> Iterator[str]:
             continue
         means = "the largest buffers that buffer and max_buffer allow"
         if line.pallets:
-            pallets = f"{line.pallets:,} pallet{'s' * (line.pallets > 1)}"
+            pallets = counted(line.pallets, "pallet")
             never_blocked = min(line.places(sizes)) >= line.pallets
             means = f"{pallets} and {'buffers that never fill' if never_blocked else means}"
         yield (

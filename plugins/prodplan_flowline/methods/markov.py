@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator
 
 import prodplan
-from prodplan.toolkit import TOLERANCE, listed
+from prodplan.toolkit import TOLERANCE, counted, listed
 from prodplan_flowline.analysis.buffer_limits import BufferLimits
 from prodplan_flowline.analysis.line import Line, Sizes
 from prodplan_flowline.analysis.markov_chain import (
@@ -154,7 +154,7 @@ def _too_many_states(line: Line, limits: BufferLimits, total: int) -> str | None
     if is_small(line, limits.even(total, beside=largest_counts(line, (0,) * len(limits.names)))):
         return None
     counts = {"machine": line.machines, "space": total, "pallet": line.pallets}
-    causes = (f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count)
+    causes = (counted(count, noun) for noun, count in counts.items() if count)
     return (
         f"With {listed(causes)}, the line's Markov chain would have over "
         f"{most_states(line):,} states, which is the limit. Use simulation-search."

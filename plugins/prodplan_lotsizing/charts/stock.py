@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from prodplan import Chart
-from prodplan.toolkit import exceeds, label_periods, np, shortened
+from prodplan.toolkit import counted, exceeds, label_periods, np, shortened
 from prodplan_lotsizing.charts.timeline import item_colours
 from prodplan_lotsizing.data import Item, LotSizingData
 
@@ -48,7 +48,7 @@ def _stock_chart(
     if not colours:
         layers.append(("All items", "C0"))
     elif others := len(totals) - len(colours):
-        layers.append((f"{others:,} other item{'s' * (others > 1)}", _GREY))
+        layers.append((counted(others, "other item"), _GREY))
         caption += f" The {len(colours)} items with the most are named."
     layer_of = {name: at for at, name in enumerate(colours)}
     units = np.zeros((3, len(layers), len(labels)))
