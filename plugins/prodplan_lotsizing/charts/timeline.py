@@ -74,8 +74,8 @@ def _shifts(
     problem: LotSizingData, plan: LotPlan, names: set[str], periods: int
 ) -> Iterator[_Shift]:
     labels, carried_in = problem.period_labels, False
-    drawn = (x for x in timed_shifts(problem, plan) if x[0].name in names and x[1] < periods)
-    for row, (machine, t, runs) in enumerate(drawn):
+    machines = [each for each in problem.machines if each.name in names]
+    for row, (machine, t, runs) in enumerate(timed_shifts(problem, plan, machines, periods)):
         name = machine.name + " (supplier)" * machine.supplier
         limits = machine.capacity[t] if machine.capacity else None, machine.max_overtime[t]
         carried_in = carried_in if t else machine.initial_setup is not None

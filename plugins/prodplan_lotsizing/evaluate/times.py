@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from prodplan.toolkit import denoise
@@ -27,15 +27,14 @@ class TimedLot(NamedTuple):
 
 
 def timed_shifts(
-    problem: LotSizingData, plan: LotPlan
+    problem: LotSizingData, plan: LotPlan, machines: Iterable[Machine], periods: int
 ) -> Iterator[tuple[Machine, int, list[TimedLot]]]:
-    """Each machine in each period, from 0. Its lots follow each other without a break."""
+    """Each machine in its first periods, from 0. Its lots follow each other without a break."""
     operations, shifts = Operations(problem), defaultdict(list)
     for lot in plan.lots:
         shifts[lot.machine, lot.period - 1].append(lot)
-    periods = range(problem.period_count)
-    for machine in problem.machines:
-        own = [running_order(problem, shifts[machine.name, t]) for t in periods]
+    for machine in machines:
+        own = [running_order(problem, shifts[machine.name, t]) for t in range(periods)]
         for t, setups in enumerate(operations.setups_of(machine, own)):
             timed, end = [], 0.0
             for lot, (time, cost) in zip(own[t], setups, strict=True):

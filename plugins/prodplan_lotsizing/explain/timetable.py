@@ -15,7 +15,7 @@ Row = dict[str, Any]
 
 
 def timetable(problem: LotSizingData, plan: LotPlan) -> Iterator[Row]:
-    for _, _, timed in timed_shifts(problem, plan):
+    for _, _, timed in timed_shifts(problem, plan, problem.machines, problem.period_count):
         for lot, start, setup_time, setup_cost, end in timed:
             if lot.setup or lot.quantity:
                 yield {
